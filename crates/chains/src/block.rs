@@ -1,0 +1,240 @@
+//! The trait that engines call, and its vectorized implementation for every [`Model`].
+
+use std::error::Error;
+use std::fmt;
+use std::sync::Arc;
+
+use quasichain_simd::dispatch;
+
+use crate::{Model, Shape};
+
+/// A Markov chain with costs, advanced a block of chains at a time.
+///
+/// Every [`Model`] is a `BlockModel`, and each method here means what its counterpart there
+/// does. Implement this trait directly only if a step can fail, or if chains can share work,
+/// as those in the same state of a discrete chain do.
+///
+/// What happens to a chain must depend only on its own state and uniforms, never on its
+/// neighbours in the block or on what the scratch space has seen. Uniforms lie chain by chain:
+/// with d of them a step, chain i has `uniforms[i * d..(i + 1) * d]`. Output slices are as long
+/// as `states`.
+pub trait BlockModel: Sync {
+    /// The state of one chain.
+    type State: Clone + Send + Sync;
+
+    /// Buffers and caches. An engine makes one for each replicate.
+    type Scratch: Default;
+
+    /// The horizon, and how many uniforms, outputs and sort keys there are.
+    fn block_shape(&self) -> Shape;
+
+    /// Appends `count` initial states to `states`.
+    ///
+    /// # Errors
+    ///
+    /// If the model turns out to be invalid. The other methods fail likewise.
+    fn initial_block(
+        &self,
+        scratch: &mut Self::Scratch,
+        count: usize,
+        uniforms: &[f64],
+        states: &mut Vec<Self::State>,
+    ) -> Result<(), ModelError>;
+
+    /// Turns the states of step `step - 1` into those of step `step`.
+    fn advance_block(
+        &self,
+        scratch: &mut Self::Scratch,
+        step: usize,
+        states: &mut [Self::State],
+        uniforms: &[f64],
+    ) -> Result<(), ModelError>;
+
+    /// Writes what each state adds to output number `output`.
+    fn cost_block(
+        &self,
+        scratch: &mut Self::Scratch,
+        step: usize,
+        states: &[Self::State],
+        output: usize,
+        costs: &mut [f64],
+    ) -> Result<(), ModelError>;
+
+    /// Writes coordinate `axis` of each state's sort position.
+    fn key_block(
+        &self,
+        scratch: &mut Self::Scratch,
+        step: usize,
+        states: &[Self::State],
+        axis: usize,
+        keys: &mut [f64],
+    ) -> Result<(), ModelError>;
+
+    /// Returns whether any of the chains ends at this step. If one does, `stopped` says which.
+    fn stop_block(
+        &self,
+        scratch: &mut Self::Scratch,
+        step: usize,
+        states: &[Self::State],
+        stopped: &mut [bool],
+    ) -> Result<bool, ModelError>;
+
+    /// A bound on how far the mean of an output lies from the quantity that it stands for, as
+    /// when a series is cut short. Engines report it and widen their intervals by it.
+    fn truncation_error(&self, output: usize) -> f64 {
+        let _ = output;
+        0.0
+    }
+}
+
+impl<M: Model> BlockModel for M {
+    type State = M::State;
+    type Scratch = ();
+
+    #[inline]
+    fn block_shape(&self) -> Shape {
+        self.shape()
+    }
+
+    fn initial_block(
+        &self,
+        (): &mut (),
+        count: usize,
+        uniforms: &[f64],
+        states: &mut Vec<M::State>,
+    ) -> Result<(), ModelError> {
+        let d = self.shape().initial_uniforms();
+        states.extend((0..count).map(|i| self.initial(&uniforms[i * d..][..d])));
+        Ok(())
+    }
+
+    fn advance_block(
+        &self,
+        (): &mut (),
+        step: usize,
+        states: &mut [M::State],
+        uniforms: &[f64],
+    ) -> Result<(), ModelError> {
+        dispatch(
+            #[inline(always)]
+            || advance_all(self, step, states, uniforms),
+        );
+        Ok(())
+    }
+
+    fn cost_block(
+        &self,
+        (): &mut (),
+        step: usize,
+        states: &[M::State],
+        output: usize,
+        costs: &mut [f64],
+    ) -> Result<(), ModelError> {
+        dispatch(
+            #[inline(always)]
+            || cost_all(self, step, states, output, costs),
+        );
+        Ok(())
+    }
+
+    fn key_block(
+        &self,
+        (): &mut (),
+        step: usize,
+        states: &[M::State],
+        axis: usize,
+        keys: &mut [f64],
+    ) -> Result<(), ModelError> {
+        dispatch(
+            #[inline(always)]
+            || key_all(self, step, states, axis, keys),
+        );
+        Ok(())
+    }
+
+    fn stop_block(
+        &self,
+        (): &mut (),
+        step: usize,
+        states: &[M::State],
+        stopped: &mut [bool],
+    ) -> Result<bool, ModelError> {
+        Ok(dispatch(
+            #[inline(always)]
+            || stop_all(self, step, states, stopped),
+        ))
+    }
+}
+
+// The loops are functions, not closure bodies, because only reference arguments tell the
+// compiler that the model and the slices do not overlap.
+
+#[inline(always)]
+fn advance_all<M: Model>(model: &M, step: usize, states: &mut [M::State], uniforms: &[f64]) {
+    // Asked for here so that a constant d reaches the loop as a constant.
+    let d = model.shape().uniforms();
+    if d == 0 {
+        states.iter_mut().for_each(|state| model.advance(step, state, &[]));
+        return;
+    }
+    for (state, u) in states.iter_mut().zip(uniforms.chunks_exact(d)) {
+        model.advance(step, state, u);
+    }
+}
+
+#[inline(always)]
+fn cost_all<M: Model>(model: &M, step: usize, states: &[M::State], output: usize, out: &mut [f64]) {
+    for (cost, state) in out.iter_mut().zip(states) {
+        *cost = model.cost(step, state, output);
+    }
+}
+
+#[inline(always)]
+fn key_all<M: Model>(model: &M, step: usize, states: &[M::State], axis: usize, out: &mut [f64]) {
+    for (key, state) in out.iter_mut().zip(states) {
+        *key = model.key(step, state, axis);
+    }
+}
+
+#[inline(always)]
+fn stop_all<M: Model>(model: &M, step: usize, states: &[M::State], out: &mut [bool]) -> bool {
+    // Two passes, so that both vanish for a model that never stops.
+    let mut any = false;
+    for state in states {
+        any |= model.stops(step, state);
+    }
+    if any {
+        for (stopped, state) in out.iter_mut().zip(states) {
+            *stopped = model.stops(step, state);
+        }
+    }
+    any
+}
+
+/// A fault that a model found in itself while it ran. It wraps the model's own error type.
+#[derive(Clone, Debug)]
+pub struct ModelError(Arc<dyn Error + Send + Sync>);
+
+impl ModelError {
+    /// Wraps an error or a message.
+    pub fn new(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+        Self(cause.into().into())
+    }
+
+    /// The wrapped error, if it has type `E`.
+    pub fn downcast_ref<E: Error + 'static>(&self) -> Option<&E> {
+        self.0.downcast_ref()
+    }
+}
+
+impl fmt::Display for ModelError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl Error for ModelError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        self.0.source()
+    }
+}

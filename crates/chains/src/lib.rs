@@ -1,0 +1,8 @@
+//! What is simulated: models of Markov chains.
+
+mod block;
+pub mod math;
+mod model;
+
+pub use block::{BlockModel, ModelError};
+pub use model::{Model, Shape};
