@@ -1,1 +1,39 @@
-//! Low-discrepancy points.
+//! Low-discrepancy sequences, nets and lattices, and their randomizations.
+//!
+//! Build a [`PointSet`], apply a [`Randomization`], and fill a buffer:
+//!
+//! ```
+//! use quasichain_lowdisc::{LeftMatrixScramble, PointSet, Randomization, Sobol};
+//! use rand::SeedableRng;
+//!
+//! let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+//! let points = LeftMatrixScramble.randomize(&Sobol::new(2)?, &mut rng);
+//!
+//! let mut buffer = vec![0.0; 4096 * 2];
+//! points.fill_by_point(0, &mut buffer)?;
+//! let mean = buffer.chunks(2).map(|x| x[0] * x[1]).sum::<f64>() / 4096.0;
+//! assert!((mean - 0.25).abs() < 1e-4);
+//! # Ok::<(), quasichain_lowdisc::Error>(())
+//! ```
+
+mod check;
+mod error;
+mod iter;
+mod lattice;
+mod mix;
+mod net;
+mod point_set;
+mod randomization;
+mod shift;
+mod unit;
+
+pub use error::Error;
+pub use iter::Iter;
+pub use lattice::{Lattice, default_weights, golden_multiplier, search_multiplier};
+pub use net::{DigitalNet, NestedNet, Niederreiter, Order, Sobol};
+pub use point_set::PointSet;
+pub use randomization::{
+    Baker, DigitalShift, LeftMatrixScramble, NestedScramble, RandomShift, Randomization,
+};
+pub use shift::{Folded, Shifted};
+pub use unit::{digits_to_f64, digits_to_open_f64, to_f32};

@@ -1,0 +1,14 @@
+//! Digital nets and sequences in base 2.
+
+mod digital;
+mod joe_kuo;
+mod nested;
+mod niederreiter;
+mod scramble;
+mod sobol;
+mod walk;
+
+pub use digital::{DigitalNet, Order};
+pub use nested::NestedNet;
+pub use niederreiter::Niederreiter;
+pub use sobol::Sobol;

@@ -1,0 +1,143 @@
+//! Nested scrambling in base 2.
+//!
+//! With the digits reversed, so that the first is the lowest bit, sums and products carry
+//! only from earlier digits to later ones. Any bijection made of them is therefore a nested
+//! scramble (Laine and Karras).
+//!
+//! The first round is x ↦ ax + b modulo 2⁶⁴, with b uniform and a uniform and odd. Two points
+//! that first differ in digit k differ by an odd multiple of 2ᵏ, which a makes a uniform odd
+//! multiple: exactly their law under Owen's scramble. So every estimate has exactly Owen's
+//! variance. The later rounds keep that law, and remove the affine relations among three or
+//! more points that would give the estimate heavy tails.
+
+use quasichain_simd::dispatch;
+use rand::Rng;
+
+use super::walk;
+use crate::unit::{cell_of_digits, digits_to_open_f64};
+use crate::{DigitalNet, Error, NestedScramble, PointSet, Randomization, check, mix};
+
+/// A base-2 net after a [`NestedScramble`] of all its 64 digits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NestedNet {
+    /// The net with the bits of every column reversed.
+    reversed: DigitalNet,
+    keys: Vec<Key>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Key([u64; 8]);
+
+impl Key {
+    fn new(multiplier: u64, addend: u64) -> Self {
+        let seed = mix::word(multiplier, addend);
+        let word = |index| mix::word(seed, index);
+        let even = |index| word(index) << 1;
+        Self([multiplier | 1, addend, even(0), word(1), even(2), word(3), even(4), word(5) | 1])
+    }
+
+    /// Takes reversed digits, and returns scrambled digits the right way round.
+    #[inline(always)]
+    fn scramble(self, mut x: u64) -> u64 {
+        let Self(key) = self;
+        x = x.wrapping_mul(key[0]).wrapping_add(key[1]);
+        x = (x ^ x.wrapping_mul(key[2])).wrapping_add(key[3]);
+        x = (x ^ x.wrapping_mul(key[4])).wrapping_add(key[5]);
+        x = (x ^ x.wrapping_mul(key[6])).wrapping_mul(key[7]);
+        x.reverse_bits()
+    }
+}
+
+impl<P: AsRef<DigitalNet>> Randomization<P> for NestedScramble {
+    type Output = NestedNet;
+
+    fn randomize<R: Rng + ?Sized>(&self, points: &P, rng: &mut R) -> NestedNet {
+        let net = points.as_ref();
+        let keys = (0..net.dimension()).map(|_| Key::new(rng.next_u64(), rng.next_u64()));
+        NestedNet::new(net, keys.collect())
+    }
+}
+
+impl NestedNet {
+    fn new(net: &DigitalNet, keys: Vec<Key>) -> Self {
+        let width = net.log2_points() as usize;
+        let mut columns = Vec::with_capacity(keys.len() * width);
+        for j in 0..keys.len() {
+            columns.extend(net.columns(j).iter().map(|column| column.reverse_bits()));
+        }
+        let shifts = (0..keys.len()).map(|j| net.shift(j).reverse_bits()).collect();
+        Self { reversed: DigitalNet::assemble(columns, shifts, width, net.order(), true), keys }
+    }
+
+    /// Writes all 64 digits of one coordinate of the points from `start` on. The coordinate
+    /// is [`digits_to_open_f64`] of them.
+    ///
+    /// # Errors
+    /// [`Error::Coordinate`] or [`Error::PastTheEnd`].
+    pub fn fill_digits(&self, coordinate: usize, start: u64, out: &mut [u64]) -> Result<(), Error> {
+        self.fill(coordinate, start, out, |digits| digits)
+    }
+
+    fn fill<T>(
+        &self,
+        coordinate: usize,
+        start: u64,
+        out: &mut [T],
+        convert: impl Fn(u64) -> T,
+    ) -> Result<(), Error> {
+        check::run(self, coordinate, start, out.len())?;
+        let (steps, shift) = (self.reversed.steps(coordinate), self.reversed.shift(coordinate));
+        let key = self.keys[coordinate];
+        dispatch(
+            #[inline(always)]
+            move || {
+                walk::run(
+                    steps,
+                    shift,
+                    start,
+                    out,
+                    #[inline(always)]
+                    move |x| convert(key.scramble(x)),
+                );
+            },
+        );
+        Ok(())
+    }
+}
+
+impl PointSet for NestedNet {
+    fn dimension(&self) -> usize {
+        self.keys.len()
+    }
+
+    fn point_count(&self) -> u128 {
+        self.reversed.point_count()
+    }
+
+    fn fill_coordinate(&self, coordinate: usize, start: u64, out: &mut [f64]) -> Result<(), Error> {
+        self.fill(coordinate, start, out, digits_to_open_f64)
+    }
+
+    fn base(&self) -> Option<u32> {
+        Some(2)
+    }
+
+    fn fill_cells(
+        &self,
+        coordinate: usize,
+        start: u64,
+        cells: u64,
+        out: &mut [u64],
+    ) -> Result<(), Error> {
+        self.fill_digits(coordinate, start, out)?;
+        out.iter_mut().for_each(|x| *x = cell_of_digits(*x, cells));
+        Ok(())
+    }
+
+    fn value(&self, index: u64, coordinate: usize) -> Result<f64, Error> {
+        check::run(self, coordinate, index, 1)?;
+        let net = &self.reversed;
+        let digits = net.shift(coordinate) ^ walk::digits_at(net.steps(coordinate), index);
+        Ok(digits_to_open_f64(self.keys[coordinate].scramble(digits)))
+    }
+}
