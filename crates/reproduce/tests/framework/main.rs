@@ -1,0 +1,5 @@
+//! Tests of the verdict rules, the command and the plots.
+
+mod command;
+mod plot;
+mod rules;
