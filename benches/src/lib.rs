@@ -1,1 +1,9 @@
-//! Benchmarks.
+//! The program behind `cargo xtask speed`.
+//!
+//! A [`Row`](harness::Row) times our code and a baseline alternately, in one process or beside a
+//! peer's driver, and reports the ratio. To add one, write a file under `src/rows/` that defines
+//! `ROWS`, and list it in `src/rows/mod.rs`. `src/rows/math.rs` is a short example, and
+//! `peers/driver.py` describes the drivers.
+
+pub mod harness;
+pub mod rows;

@@ -1,0 +1,11 @@
+//! Criterion benchmarks of the kernels, one module a crate: `cargo bench --bench kernels FILTER`.
+
+use criterion::Criterion;
+
+mod chains;
+
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    chains::benches(&mut criterion);
+    criterion.final_summary();
+}

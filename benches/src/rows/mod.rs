@@ -1,0 +1,27 @@
+//! The rows of `cargo xtask speed`, one file a topic.
+
+use crate::harness::Row;
+
+mod math;
+
+/// Every row, in the order in which they run.
+#[rustfmt::skip]
+pub fn all() -> Vec<Row> {
+    [
+        math::ROWS,
+    ]
+    .concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn names_are_unique() {
+        let mut seen = BTreeSet::new();
+        for row in super::all() {
+            assert!(seen.insert(row.name), "{} appears twice", row.name);
+        }
+    }
+}
