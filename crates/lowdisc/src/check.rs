@@ -82,7 +82,6 @@ pub(crate) fn matrices(
     matrices: &[impl AsRef<[u64]>],
     base: u32,
     digits: u32,
-    max_columns: usize,
 ) -> Result<usize, Error> {
     dimension(matrices.len(), MAX_DIMENSION)?;
     let max = (1_u128 << 64).ilog(base.into());
@@ -90,8 +89,8 @@ pub(crate) fn matrices(
         return Err(Error::Digits { digits, max });
     }
     let expected = matrices[0].as_ref().len();
-    if expected > max_columns {
-        return Err(Error::Columns { columns: expected, max: max_columns });
+    if expected > max as usize {
+        return Err(Error::Columns { columns: expected, max: max as usize });
     }
     let bound = u128::from(base).pow(digits);
     for (coordinate, matrix) in matrices.iter().map(AsRef::as_ref).enumerate() {

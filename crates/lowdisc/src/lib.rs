@@ -19,21 +19,29 @@
 mod check;
 mod error;
 mod iter;
+mod kronecker;
 mod lattice;
 mod mix;
 mod net;
 mod point_set;
+mod primes;
+mod radix;
 mod randomization;
 mod shift;
+mod stratified;
 mod unit;
 
 pub use error::Error;
 pub use iter::Iter;
+pub use kronecker::Kronecker;
 pub use lattice::{Lattice, default_weights, golden_multiplier, search_multiplier};
 pub use net::{DigitalNet, NestedNet, Niederreiter, Order, Sobol};
 pub use point_set::PointSet;
+pub use radix::{Faure, Halton, Hammersley, PrimeNet, Scrambled, VanDerCorput};
 pub use randomization::{
-    Baker, DigitalShift, LeftMatrixScramble, NestedScramble, RandomShift, Randomization,
+    Baker, DigitPermutation, DigitalShift, LeftMatrixScramble, NestedScramble, RandomShift,
+    Randomization, Resample,
 };
 pub use shift::{Folded, Shifted};
+pub use stratified::{LatinHypercube, Stratified};
 pub use unit::{digits_to_f64, digits_to_open_f64, to_f32};

@@ -73,3 +73,18 @@ pub struct LeftMatrixScramble;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[doc(alias = "Owen")]
 pub struct NestedScramble;
+
+/// Applies an independent random permutation to each digit position of each coordinate.
+///
+/// It breaks up the lines that Halton and Faure points form in large bases, and is the fastest
+/// scramble for them. A net keeps its t-value. It draws one word a coordinate. In base 2 it
+/// would be a [`DigitalShift`], so it does not apply to a [`DigitalNet`](crate::DigitalNet).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DigitPermutation;
+
+/// Draws a new [`LatinHypercube`](crate::LatinHypercube) or [`Stratified`](crate::Stratified)
+/// sample of the same shape, so that they serve wherever a randomization is expected.
+///
+/// It draws what the sample's constructor draws.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Resample;

@@ -61,7 +61,7 @@ impl DigitalNet {
     /// If there is no coordinate, the lists differ in length or have more than 64 columns,
     /// `digits` is not from 1 to 64, or a column has more bits than that.
     pub fn new(matrices: &[impl AsRef<[u64]>], digits: u32) -> Result<Self, Error> {
-        let width = check::matrices(matrices, 2, digits, 64)?;
+        let width = check::matrices(matrices, 2, digits)?;
         let columns = matrices.iter().flat_map(AsRef::as_ref).map(|c| c << (64 - digits));
         Ok(Self::plain(columns.collect(), matrices.len(), width, Order::Natural))
     }
