@@ -1,6 +1,7 @@
 //! What is simulated: models of Markov chains.
 
 mod block;
+pub mod discrete;
 pub mod math;
 mod model;
 

@@ -1,0 +1,282 @@
+//! A bounded memory of the states that a block of chains has met.
+
+use std::hash::Hash;
+use std::mem::needs_drop;
+
+use indexmap::IndexMap;
+use quasichain_simd::dispatch;
+use rustc_hash::FxBuildHasher;
+
+use super::Row;
+use crate::ModelError;
+
+/// The cache is emptied when it holds this many states, successors and values together.
+const CAPACITY: usize = 1 << 20;
+
+/// Rows up to this long are inverted by one vectorized pass for each successor.
+const SHORT_ROW: usize = 12;
+
+/// Runs and passes shorter than this gain nothing from vectors.
+const LANES: usize = 16;
+
+/// The part of a block that one pass of [`Cache::map`] covers.
+const CHUNK: usize = 512;
+
+/// Where a state's data lie. Each part is filled when it is first needed, so that no state is
+/// asked for a row that no chain uses.
+#[derive(Clone, Copy)]
+struct Slot<T> {
+    /// What the model noted about the state, and the start of its values.
+    facts: Option<(T, u32)>,
+    row_start: u32,
+    row_end: u32,
+}
+
+/// Rows, values and a note of type `T` for each state.
+pub(super) struct Cache<S, T> {
+    slots: IndexMap<S, Slot<T>, FxBuildHasher>,
+    successors: Vec<S>,
+    cumulative: Vec<f64>,
+    values: Vec<f64>,
+    row: Row<S>,
+}
+
+impl<S, T> Default for Cache<S, T> {
+    fn default() -> Self {
+        Self {
+            slots: IndexMap::default(),
+            successors: Vec::new(),
+            cumulative: Vec::new(),
+            values: Vec::new(),
+            row: Row::new(),
+        }
+    }
+}
+
+/// What fills a cache.
+pub(super) trait Source<S, T> {
+    fn fill_row(&self, state: &S, row: &mut Row<S>) -> Result<(), ModelError>;
+
+    fn fill_facts(
+        &self,
+        state: &S,
+        row: &mut Row<S>,
+        values: &mut Vec<f64>,
+    ) -> Result<T, ModelError>;
+}
+
+impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
+    #[inline]
+    fn slot(&mut self, state: &S) -> usize {
+        self.slots.get_index_of(state).unwrap_or_else(|| self.insert(state))
+    }
+
+    #[inline(never)]
+    fn insert(&mut self, state: &S) -> usize {
+        if self.slots.len() + self.successors.len() + self.values.len() >= CAPACITY {
+            self.slots.clear();
+            self.successors.clear();
+            self.cumulative.clear();
+            self.values.clear();
+        }
+        self.slots.insert_full(state.clone(), Slot { facts: None, row_start: 0, row_end: 0 }).0
+    }
+
+    /// The note on `state`, and a slice that starts with its values.
+    #[inline]
+    pub(super) fn facts(
+        &mut self,
+        source: &impl Source<S, T>,
+        state: &S,
+    ) -> Result<(T, &[f64]), ModelError> {
+        let index = self.slot(state);
+        let (note, start) = match self.slots[index].facts {
+            Some(facts) => facts,
+            None => {
+                let start = self.values.len() as u32;
+                let note = source.fill_facts(state, &mut self.row, &mut self.values)?;
+                *self.slots[index].facts.insert((note, start))
+            }
+        };
+        Ok((note, &self.values[start as usize..]))
+    }
+
+    /// The successors of `state` and their running sums.
+    #[inline]
+    pub(super) fn row(
+        &mut self,
+        source: &impl Source<S, T>,
+        state: &S,
+    ) -> Result<(&[S], &[f64]), ModelError> {
+        let index = self.slot(state);
+        let slot = &mut self.slots[index];
+        if slot.row_end == 0 {
+            source.fill_row(state, &mut self.row)?;
+            slot.row_start = self.successors.len() as u32;
+            self.successors.extend(self.row.entries().iter().map(|entry| entry.0.clone()));
+            self.cumulative.extend(self.row.cumulative());
+            slot.row_end = self.successors.len() as u32;
+        }
+        let range = slot.row_start as usize..slot.row_end as usize;
+        Ok((&self.successors[range.clone()], &self.cumulative[range]))
+    }
+
+    /// Moves each state to the successor that its uniform selects.
+    pub(super) fn advance(
+        &mut self,
+        source: &impl Source<S, T>,
+        states: &mut [S],
+        uniforms: &[f64],
+    ) -> Result<(), ModelError> {
+        let mut start = 0;
+        while start < states.len() {
+            let (successors, cumulative) = self.row(source, &states[start])?;
+            let (rest, uniforms) = (&mut states[start..], &uniforms[start..]);
+            // Equal ends make a run likely, and unsorted chains pay one comparison for the test.
+            start += if rest.get(LANES - 1) == Some(&rest[0]) && rest[1] == rest[0] {
+                dispatch(
+                    #[inline(always)]
+                    || advance_run(successors, cumulative, rest, uniforms),
+                )
+            } else {
+                rest[0].clone_from(&successors[invert(cumulative, uniforms[0])]);
+                1
+            };
+        }
+        Ok(())
+    }
+
+    /// Writes `read(note, values)` for each state. `read` must not return NaN.
+    ///
+    /// A step leaves sorted chains mixed among a few states. So this takes the first state that
+    /// has no answer yet and answers all its copies in one vectorized pass, while that pays.
+    pub(super) fn map(
+        &mut self,
+        source: &impl Source<S, T>,
+        states: &[S],
+        out: &mut [f64],
+        read: impl Fn(T, &[f64]) -> f64,
+    ) -> Result<(), ModelError> {
+        let mut answer = |state: &S| self.facts(source, state).map(|(note, v)| read(note, v));
+        for (states, out) in states.chunks(CHUNK).zip(out.chunks_mut(CHUNK)) {
+            out.fill(f64::NAN);
+            let (mut open, mut misses) = (states.len(), 0);
+            let mut passes = is_word::<S>();
+            for index in 0..states.len() {
+                if !out[index].is_nan() {
+                    continue;
+                }
+                let value = answer(&states[index])?;
+                if passes {
+                    let (states, out) = (&states[index..], &mut out[index..]);
+                    let found = dispatch(
+                        #[inline(always)]
+                        || answer_copies(states, value, out),
+                    );
+                    open -= found;
+                    misses += usize::from(found * LANES < states.len());
+                    passes = misses < 3;
+                } else {
+                    out[index] = value;
+                    open -= 1;
+                }
+                if open == 0 {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether states fit in vector lanes.
+const fn is_word<S>() -> bool {
+    !needs_drop::<S>() && size_of::<S>() <= 8
+}
+
+/// The index of the first running sum above `uniform`.
+#[inline(always)]
+pub(super) fn invert(cumulative: &[f64], uniform: f64) -> usize {
+    cumulative[..cumulative.len() - 1].partition_point(|&sum| sum <= uniform)
+}
+
+/// Advances the leading run of equal states, and returns its length.
+#[inline(always)]
+fn advance_run<S: Clone + Eq>(
+    successors: &[S],
+    cumulative: &[f64],
+    states: &mut [S],
+    uniforms: &[f64],
+) -> usize {
+    let length = run_length(states);
+    let (states, uniforms) = (&mut states[..length], &uniforms[..length]);
+    if is_word::<S>() && successors.len() <= SHORT_ROW {
+        states.fill(successors[0].clone());
+        for (successor, &threshold) in successors[1..].iter().zip(cumulative) {
+            let successor = successor.clone();
+            for (state, &uniform) in states.iter_mut().zip(uniforms) {
+                *state = std::hint::select_unpredictable(
+                    uniform >= threshold,
+                    successor.clone(),
+                    state.clone(),
+                );
+            }
+        }
+    } else {
+        for (state, &uniform) in states.iter_mut().zip(uniforms) {
+            state.clone_from(&successors[invert(cumulative, uniform)]);
+        }
+    }
+    length
+}
+
+#[inline(always)]
+fn run_length<S: Eq>(states: &[S]) -> usize {
+    let first = &states[0];
+    let mut length = 0;
+    if is_word::<S>() {
+        for chunk in states.as_chunks::<64>().0 {
+            if chunk.iter().fold(false, |differs, state| differs | (state != first)) {
+                break;
+            }
+            length += chunk.len();
+        }
+    }
+    length + states[length..].iter().take_while(|&state| state == first).count()
+}
+
+/// Writes `value` for every copy of the first state, and counts them.
+#[inline(always)]
+fn answer_copies<S: Eq>(states: &[S], value: f64, out: &mut [f64]) -> usize {
+    let first = &states[0];
+    let mut found = 0;
+    for (out, state) in out.iter_mut().zip(states) {
+        *out = if state == first { value } else { *out };
+        found += usize::from(state == first);
+    }
+    found
+}
+
+/// An initial distribution, ready for inversion.
+#[derive(Clone, Debug)]
+pub(super) struct Start<S> {
+    pub(super) row: Row<S>,
+    cumulative: Vec<f64>,
+}
+
+impl<S: Clone + Ord> Start<S> {
+    pub(super) fn of<C: super::Chain<State = S>>(chain: &C) -> Result<Self, ModelError> {
+        let mut row = Row::new();
+        row.load_initial(chain)?;
+        Ok(Self { cumulative: row.cumulative().collect(), row })
+    }
+
+    /// How many uniforms a draw takes: none if there is only one state.
+    pub(super) fn uniforms(&self) -> usize {
+        usize::from(self.cumulative.len() > 1)
+    }
+
+    pub(super) fn draw(&self, uniform: f64) -> &S {
+        &self.row.entries()[invert(&self.cumulative, uniform)].0
+    }
+}

@@ -1,0 +1,44 @@
+//! The trait for models whose every step can be listed.
+
+use std::hash::Hash;
+
+use super::Row;
+use crate::{BlockModel, ModelError};
+
+/// A model whose step is the inversion of a listed row, with one uniform.
+///
+/// This lets an engine move all the chains in one state at once, and lets the convergence
+/// conditions of the sorted method be checked. [`StepModel`](super::StepModel) implements it for
+/// any [`Chain`](super::Chain).
+///
+/// The methods must agree with those of [`BlockModel`]: a uniform u leads to the first entry of
+/// the row whose [running sum](Row::cumulative) exceeds u, and the cost at a step is the
+/// [step's weight](Self::step_weight) times the [state's value](Self::inspect). Keys must not
+/// depend on the step.
+pub trait DiscreteModel: BlockModel<State: Ord + Hash> {
+    /// The initial distribution, in the order of inversion.
+    fn initial_row(&self) -> &Row<Self::State>;
+
+    /// Makes `row` the successors of `state` with their probabilities, in the order of inversion.
+    ///
+    /// # Errors
+    ///
+    /// If the model turns out to be invalid.
+    fn row(&self, state: &Self::State, row: &mut Row<Self::State>) -> Result<(), ModelError>;
+
+    /// Appends the value of `state` for each output to `values`, and returns the step from which
+    /// on a chain in that state stops, if there is one. `row` is working space.
+    ///
+    /// # Errors
+    ///
+    /// If the model turns out to be invalid.
+    fn inspect(
+        &self,
+        state: &Self::State,
+        row: &mut Row<Self::State>,
+        values: &mut Vec<f64>,
+    ) -> Result<Option<usize>, ModelError>;
+
+    /// The factor that turns a state's values into its costs at `step`.
+    fn step_weight(&self, step: usize) -> f64;
+}

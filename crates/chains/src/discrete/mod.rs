@@ -1,0 +1,48 @@
+//! Discrete-time and continuous-time Markov chains on finite or countable state spaces.
+//!
+//! A [`Chain`] lists the transitions from a state, and a [`Measure`] says what to compute.
+//! Together they make a [`StepModel`] or a [`JumpModel`], which every engine simulates, or they go
+//! to the [`ExactSolver`].
+//!
+//! ```
+//! use quasichain_chains::BlockModel;
+//! use quasichain_chains::discrete::{FnChain, Measure, StepModel, Uniformization};
+//!
+//! // The probability that an M/M/1/40 queue is full at time 150.
+//! let queue = FnChain::ctmc(0_u32, |&n, row| {
+//!     if n < 40 { row.push(n + 1, 0.97) }
+//!     if n > 0 { row.push(n - 1, 1.0) }
+//! });
+//! let full = Measure::distribution(150.0, [40]);
+//!
+//!
+//! let model = StepModel::uniformized(queue, full, Uniformization::new().precision(1e-10))?;
+//! assert_eq!(model.block_shape().horizon(), Some(411));
+//! # Ok::<(), quasichain_chains::ModelError>(())
+//! ```
+
+mod cache;
+mod chain;
+mod error;
+mod function;
+mod jump;
+mod listed;
+mod matrix;
+mod measure;
+mod poisson;
+mod row;
+mod schedule;
+mod step;
+mod survey;
+
+pub use chain::{Chain, SortedBy, Time};
+pub use error::ChainError;
+pub use function::{Coordinates, FnChain};
+pub use jump::{JumpModel, JumpScratch, Stay};
+pub use listed::DiscreteModel;
+pub use matrix::{Entries, MatrixChain};
+pub use measure::{Measure, Reward, Set};
+pub use poisson::PoissonWeights;
+pub use row::Row;
+pub use step::{StepModel, StepScratch, Uniformization};
+pub use survey::Survey;
