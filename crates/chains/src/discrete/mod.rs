@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use quasichain_chains::BlockModel;
-//! use quasichain_chains::discrete::{FnChain, Measure, StepModel, Uniformization};
+//! use quasichain_chains::discrete::{ExactSolver, FnChain, Measure, StepModel, Uniformization};
 //!
 //! // The probability that an M/M/1/40 queue is full at time 150.
 //! let queue = FnChain::ctmc(0_u32, |&n, row| {
@@ -15,6 +15,8 @@
 //! });
 //! let full = Measure::distribution(150.0, [40]);
 //!
+//! let exact = ExactSolver::new().solve(&queue, &full)?;
+//! assert!((exact.value(0) - 0.0028728891).abs() < 1e-10);
 //!
 //! let model = StepModel::uniformized(queue, full, Uniformization::new().precision(1e-10))?;
 //! assert_eq!(model.block_shape().horizon(), Some(411));
@@ -24,6 +26,7 @@
 mod cache;
 mod chain;
 mod error;
+mod exact;
 mod function;
 mod jump;
 mod listed;
@@ -37,6 +40,7 @@ mod survey;
 
 pub use chain::{Chain, SortedBy, Time};
 pub use error::ChainError;
+pub use exact::{ExactSolver, Solution};
 pub use function::{Coordinates, FnChain};
 pub use jump::{JumpModel, JumpScratch, Stay};
 pub use listed::DiscreteModel;

@@ -64,6 +64,17 @@ impl Schedule {
         }
     }
 
+    /// The sum of the weights of the steps after `step`, in a schedule that has a last step.
+    pub(super) fn weight_after(&self, step: usize) -> f64 {
+        let last = self.last().unwrap_or(step);
+        match self {
+            Self::Window { first, weight, .. } => {
+                weight * (last + 1).saturating_sub((step + 1).max(*first)) as f64
+            }
+            _ => (step + 1..=last).rev().fold(0.0, |sum, later| sum + self.weight(later)),
+        }
+    }
+
     /// A bound on the error in a measure whose values lie in [−1, 1].
     pub(super) fn truncation_error(&self) -> f64 {
         match self {

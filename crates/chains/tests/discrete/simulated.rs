@@ -1,0 +1,179 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use quasichain_chains::discrete::{
+    Chain, DiscreteModel, ExactSolver, FnChain, JumpModel, Measure, Reward, Row, Set, StepModel,
+    Survey, Uniformization,
+};
+use quasichain_chains::{BlockModel, ModelError};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::{assert_close, at, infinite_servers, level, queue, ruin};
+
+/// The mean and standard error of each output over `n` independent paths.
+pub(crate) fn monte_carlo<M: BlockModel>(
+    model: &M,
+    n: usize,
+) -> Result<Vec<(f64, f64)>, ModelError> {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut draw = |count| -> Vec<f64> {
+        (0..count).map(|_| (f64::from(rng.next_u32()) + 0.5) / 4294967296.0).collect()
+    };
+    let (shape, scratch) = (model.block_shape(), &mut M::Scratch::default());
+    let mut states = Vec::new();
+    model.initial_block(scratch, n, &draw(n * shape.initial_uniforms()), &mut states)?;
+    let mut paths: Vec<usize> = (0..n).collect();
+    let mut totals = vec![vec![0.0; n]; shape.outputs()];
+    for step in 0.. {
+        let (mut costs, mut stopped) = (vec![0.0; paths.len()], vec![false; paths.len()]);
+        for (output, totals) in totals.iter_mut().enumerate() {
+            model.cost_block(scratch, step, &states, output, &mut costs)?;
+            paths.iter().zip(&costs).for_each(|(&path, cost)| totals[path] += cost);
+        }
+        if model.stop_block(scratch, step, &states, &mut stopped)? {
+            let running = paths.into_iter().zip(states).zip(stopped).filter(|entry| !entry.1);
+            (paths, states) = running.map(|entry| entry.0).unzip();
+        }
+        if paths.is_empty() || shape.horizon() == Some(step) {
+            break;
+        }
+        model.advance_block(
+            scratch,
+            step + 1,
+            &mut states,
+            &draw(paths.len() * shape.uniforms()),
+        )?;
+    }
+    let summary = |totals: &Vec<f64>| {
+        let mean = totals.iter().sum::<f64>() / n as f64;
+        (mean, totals.iter().map(|x| (x - mean) * (x - mean)).sum::<f64>().sqrt() / n as f64)
+    };
+    Ok(totals.iter().map(summary).collect())
+}
+
+/// Checks every model that accepts the measure against the exact solver.
+fn check(chain: &impl Chain<State = u32>, measure: Measure<u32>) {
+    let exact = ExactSolver::new().solve(chain, &measure).unwrap();
+    let steps = StepModel::new(chain, measure.clone()).map(|model| monte_carlo(&model, 20_000));
+    let jumps = JumpModel::new(chain, measure.clone()).map(|model| monte_carlo(&model, 20_000));
+    assert!(steps.is_ok() || jumps.is_ok());
+    for estimates in [steps, jumps].into_iter().flatten() {
+        for ((mean, error), value) in estimates.unwrap().into_iter().zip(exact.values()) {
+            assert!(
+                (mean - value).abs() <= 4.0 * error + 1e-10,
+                "{measure:?}: {mean} ± {error}, not {value}"
+            );
+        }
+    }
+}
+
+fn measures() -> Vec<Measure<u32>> {
+    let rewards = || [Reward::new(|&n| f64::from(n)), Reward::new(|_| 1.0)];
+    let (low, high) = (|| Set::new(|&n| (1..5).contains(&n)), || Set::new(|&n| n >= 4));
+    let mut measures = vec![
+        Measure::next(at(2)),
+        Measure::reach(f64::INFINITY, at(6)),
+        Measure::reward_until(Set::new(|&n| n == 0 || n == 6), rewards()),
+    ];
+    for time in [0.0, 5.0] {
+        measures.extend([
+            Measure::distribution(time, [0, 2, 3]),
+            Measure::instantaneous(time, rewards()),
+            Measure::cumulative(time, rewards()),
+            Measure::average(time, rewards()),
+            Measure::reach(time, high()),
+        ]);
+    }
+    for (from, to) in
+        [(0.0, 4.0), (2.0, 2.0), (2.0, 4.0), (2.0, f64::INFINITY), (0.0, f64::INFINITY)]
+    {
+        measures.push(Measure::until(from, to, low(), high()));
+        measures.push(Measure::until(from, to, low(), at(5)));
+        measures.push(Measure::until(from, to, Set::all(), at(6)));
+    }
+    measures
+}
+
+#[test]
+fn every_measure_agrees_with_the_exact_solver() {
+    // Both chains have self-loops, absorbing ends and a random start.
+    let walk = |&n: &u32, row: &mut Row<u32>| {
+        let inner = f64::from(n % 6 != 0);
+        row.push(n + 1, 0.4 * inner);
+        row.push(n.saturating_sub(1), 0.1 * f64::from(n) * inner);
+        row.push(n, 1.0 - (0.4 + 0.1 * f64::from(n)) * inner);
+    };
+    let initial = [(2, 0.5), (3, 0.3), (4, 0.2)];
+    for measure in measures() {
+        check(&FnChain::dtmc(0, walk).with_initial(initial), measure.clone());
+        check(&FnChain::ctmc(0, walk).with_initial(initial), measure);
+    }
+}
+
+#[test]
+fn jumps_handle_unbounded_rates() {
+    let model = JumpModel::new(infinite_servers(), Measure::instantaneous(2.0, level())).unwrap();
+    let (mean, error) = monte_carlo(&model, 20_000).unwrap()[0];
+    assert_close(mean, 5.0 * (1.0 - libm::exp(-2.0)), 4.0 * error);
+}
+
+#[test]
+fn the_truncation_error_bounds_what_is_left_out() {
+    let constant = || [Reward::new(|_| 3.0)];
+    for (measure, expected) in [
+        (Measure::instantaneous(20.0, constant()), 3.0),
+        (Measure::cumulative(20.0, constant()), 60.0),
+        (Measure::average(20.0, constant()), 3.0),
+    ] {
+        let settings = Uniformization::new().precision(1e-3);
+        let model = StepModel::uniformized(queue(1), measure, settings).unwrap();
+        let missing = expected - monte_carlo(&model, 1).unwrap()[0].0;
+        assert!(missing > 0.9 * model.truncation_error(0));
+        assert!(missing < model.truncation_error(0) + 1e-12);
+    }
+}
+
+#[test]
+fn rows_follow_the_keys() {
+    let chain = ruin(3, 9, 0.25).sorted_by(1, |&n, _| -f64::from(n));
+    let mut row = Row::new();
+    StepModel::new(chain, Measure::next(at(0))).unwrap().row(&3, &mut row).unwrap();
+    assert_eq!(row.entries(), [(4, 0.25), (2, 0.75)]);
+}
+
+#[test]
+fn a_survey_finds_rates_and_jumps() {
+    let finite = Survey::new(&queue(1), &Measure::instantaneous(150.0, level())).unwrap();
+    assert!(finite.is_complete());
+    assert_eq!(finite.largest_rate(), 1.97);
+    // Paths cut short are extrapolated. In the long run, there are 10 jumps in a unit of time.
+    let infinite = Survey::new(&infinite_servers(), &Measure::instantaneous(1e4, level())).unwrap();
+    assert!(!infinite.is_complete() && infinite.largest_rate() < 40.0);
+    assert_close(infinite.mean_jumps(), 1e5, 5e3);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+    #[test]
+    fn blocks_do_what_the_rows_say(
+        batch in 1_u32..20,
+        runs in prop::collection::vec((0_u32..=40, 1_usize..200), 1..12),
+        seed: u64,
+    ) {
+        let model = StepModel::new(queue(batch), Measure::cumulative(1.0, level())).unwrap();
+        let before: Vec<u32> = runs.iter().flat_map(|&(state, length)| vec![state; length]).collect();
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let uniforms: Vec<f64> = before.iter().map(|_| f64::from(rng.next_u32()) / 4294967296.0).collect();
+        let (mut after, mut costs) = (before.clone(), vec![0.0; before.len()]);
+        let (scratch, mut row) = (&mut Default::default(), Row::new());
+        model.advance_block(scratch, 1, &mut after, &uniforms).unwrap();
+        model.cost_block(scratch, 1, &after, 0, &mut costs).unwrap();
+        for (index, state) in before.iter().enumerate() {
+            model.row(state, &mut row).unwrap();
+            let chosen = row.cumulative().position(|sum| sum > uniforms[index]).unwrap();
+            prop_assert_eq!(after[index], row.entries()[chosen].0);
+            prop_assert_eq!(costs[index], model.step_weight(1) * f64::from(after[index]));
+        }
+    }
+}
