@@ -2,6 +2,7 @@
 
 mod block;
 pub mod discrete;
+pub mod loss;
 pub mod math;
 mod model;
 
