@@ -19,6 +19,15 @@ pub(crate) fn point_count(count: u64, min: u64, max: u64) -> Result<(), Error> {
     }
 }
 
+/// 2^`exponent`, for an exponent up to `max` < 64.
+pub(crate) fn power_of_two(exponent: u32, max: u32) -> Result<u64, Error> {
+    if exponent > max {
+        let count = 1_u128.checked_shl(exponent).unwrap_or(u128::MAX);
+        return Err(Error::PointCount { count, min: 1, max: 1 << max });
+    }
+    Ok(1 << exponent)
+}
+
 /// Checks that `coordinates` is a non-empty part of `0..available`.
 pub(crate) fn selection(coordinates: &Range<usize>, available: usize) -> Result<(), Error> {
     if coordinates.end > available {
@@ -66,14 +75,6 @@ pub(crate) fn block(
     }
     indices(set, start, length / dimension)?;
     Ok(length / dimension)
-}
-
-/// A vector of zeros, or an error where `vec!` would abort.
-pub(crate) fn zeros(values: u128) -> Result<Vec<f64>, Error> {
-    let length = usize::try_from(values).map_err(|_| Error::Memory { values })?;
-    // Only a probe: `vec!` gets zeroed pages from the system without writing to them.
-    Vec::<f64>::new().try_reserve_exact(length).map_err(|_| Error::Memory { values })?;
-    Ok(vec![0.0; length])
 }
 
 /// Checks generating matrices whose columns are integers of `digits` digits in `base`, and

@@ -125,6 +125,25 @@ pub enum Error {
         /// The dimension of the lattice.
         dimension: usize,
     },
+    /// The component-by-component search has no fast form for this number of points.
+    #[error(
+        "{count} points is neither a prime nor a power of 2: use one of those, such as {prime}"
+    )]
+    CompositeCount {
+        /// The number of points.
+        count: u64,
+        /// The next prime.
+        prime: u64,
+    },
+    /// A lattice that has no extensible order in base 2.
+    #[error("a lattice of {count} points is not extensible: that takes a power of 2")]
+    NotExtensible {
+        /// The number of points.
+        count: u64,
+    },
+    /// A randomized net cannot be written to a parameter file.
+    #[error("a `dnet` file has no place for a shift: write the net before randomizing it")]
+    RandomizedNet,
     /// A lattice search that would take too long.
     #[error(
         "a search for {count} points in {dimension} dimensions is too large: \

@@ -16,8 +16,10 @@
 //! # Ok::<(), quasichain_lowdisc::Error>(())
 //! ```
 
+mod buffer;
 mod check;
 mod error;
+mod file;
 mod iter;
 mod kronecker;
 mod lattice;
@@ -32,9 +34,12 @@ mod stratified;
 mod unit;
 
 pub use error::Error;
+pub use file::{ParameterFile, ParseError, ParseErrorKind};
 pub use iter::Iter;
 pub use kronecker::Kronecker;
-pub use lattice::{Lattice, default_weights, golden_multiplier, search_multiplier};
+pub use lattice::{
+    Lattice, LatticeSequence, default_weights, golden_multiplier, search_multiplier,
+};
 pub use net::{DigitalNet, NestedNet, Niederreiter, Order, Sobol};
 pub use point_set::PointSet;
 pub use radix::{Faure, Halton, Hammersley, PrimeNet, Scrambled, VanDerCorput};

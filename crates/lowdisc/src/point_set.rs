@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Error, Iter, check, unit};
+use crate::{Error, Iter, buffer, check, unit};
 
 /// Points in [0, 1)ˢ, numbered from 0.
 ///
@@ -116,7 +116,7 @@ pub trait PointSet: Send + Sync {
     /// [`Error::PastTheEnd`] or [`Error::Memory`].
     fn points(&self, start: u64, count: usize) -> Result<Vec<f64>, Error> {
         check::indices(self, start, count)?;
-        let mut out = check::zeros(count as u128 * self.dimension() as u128)?;
+        let mut out = buffer::zeros(count as u128 * self.dimension() as u128)?;
         self.fill_by_point(start, &mut out)?;
         Ok(out)
     }

@@ -1,12 +1,16 @@
 //! Rank-1 lattices, and searches for good ones.
 
+mod cbc;
+mod correlation;
 mod korobov;
 mod merit;
 mod rule;
+mod sequence;
 
 pub use korobov::{golden_multiplier, search_multiplier};
 pub use merit::default_weights;
 pub use rule::Lattice;
+pub use sequence::LatticeSequence;
 
 /// a · b modulo n.
 #[inline]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use quasichain_simd::dispatch;
 
-use super::{merit, mul_mod};
+use super::{cbc, merit, mul_mod};
 use crate::unit::cell_of_fraction;
 use crate::{Error, PointSet, check};
 
@@ -56,6 +56,29 @@ impl Lattice {
         check::dimension(dimension, check::MAX_DIMENSION)?;
         let powers = std::iter::successors(Some(1), |&z| Some(mul_mod(z, multiplier, count)));
         Self::new(count, &powers.take(dimension).collect::<Vec<_>>())
+    }
+
+    /// Builds a lattice component by component, with one coordinate for each of the product
+    /// `weights`, in O(s · n log n) time.
+    ///
+    /// Each component minimizes [`p2`](Self::p2) given those before it, among those not yet
+    /// used. A larger weight asks for more uniformity in its coordinate;
+    /// [`default_weights`](crate::default_weights) suit most integrands. The result is the same
+    /// on every machine.
+    ///
+    /// ```
+    /// use quasichain_lowdisc::{Lattice, default_weights};
+    ///
+    /// let weights = default_weights(5);
+    /// assert!(Lattice::cbc(1021, &weights)?.p2(&weights)? < 1e-3);
+    /// # Ok::<(), quasichain_lowdisc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless `count` is a prime or a power of 2 up to 2²⁴, the weights are positive and finite,
+    /// and n · s is at most 2³⁴.
+    pub fn cbc(count: u64, weights: &[f64]) -> Result<Self, Error> {
+        Self::new(count, &cbc::search(count, count, weights)?)
     }
 
     /// The generating vector (z).

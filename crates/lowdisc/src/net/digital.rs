@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use quasichain_simd::dispatch;
 
-use super::walk;
+use super::{rows, walk};
 use crate::unit::{BELOW_ONE, ONE, cell_of_digits};
 use crate::{Error, PointSet, check};
 
@@ -176,7 +176,7 @@ impl DigitalNet {
         let (steps, shift) = (self.steps(coordinate), self.shifts[coordinate]);
         dispatch(
             #[inline(always)]
-            move || walk::run(steps, shift, start, out, |digits| digits),
+            move || walk::run::<0, _>(steps, shift, start, out, |digits| digits),
         );
         Ok(())
     }
@@ -187,11 +187,10 @@ impl DigitalNet {
         &all[coordinate * self.width..][..self.width]
     }
 
-    /// The conversion of digits to a coordinate, without a branch on `randomized`.
-    #[inline(always)]
-    fn conversion(&self) -> impl Fn(u64) -> f64 + Copy + use<> {
-        let offset = if self.randomized { BELOW_ONE } else { 1.0 };
-        move |digits| f64::from_bits(ONE | digits >> 12) - offset
+    /// What to subtract from 1 plus the first 52 digits.
+    #[inline]
+    fn offset(&self) -> f64 {
+        if self.randomized { BELOW_ONE } else { 1.0 }
     }
 }
 
@@ -215,11 +214,22 @@ impl PointSet for DigitalNet {
     fn fill_coordinate(&self, coordinate: usize, start: u64, out: &mut [f64]) -> Result<(), Error> {
         check::run(self, coordinate, start, out.len())?;
         let (steps, shift) = (self.steps(coordinate), self.shifts[coordinate]);
-        let convert = self.conversion();
+        let offset = self.offset();
+        let convert = move |digits| f64::from_bits(digits ^ ONE) - offset;
         dispatch(
             #[inline(always)]
-            move || walk::run(steps, shift, start, out, convert),
+            move || walk::run::<12, _>(steps, shift, start, out, convert),
         );
+        Ok(())
+    }
+
+    fn fill_by_point(&self, start: u64, out: &mut [f64]) -> Result<(), Error> {
+        if self.dimension() == 1 {
+            return self.fill_coordinate(0, start, out);
+        }
+        if check::block(self, start, out.len())? > 0 {
+            rows::fill(self, start, out, self.offset());
+        }
         Ok(())
     }
 
@@ -242,6 +252,6 @@ impl PointSet for DigitalNet {
     fn value(&self, index: u64, coordinate: usize) -> Result<f64, Error> {
         check::run(self, coordinate, index, 1)?;
         let digits = self.shifts[coordinate] ^ walk::digits_at(self.steps(coordinate), index);
-        Ok(self.conversion()(digits))
+        Ok(f64::from_bits(ONE | digits >> 12) - self.offset())
     }
 }

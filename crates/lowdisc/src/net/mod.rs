@@ -4,11 +4,14 @@ mod digital;
 mod joe_kuo;
 mod nested;
 mod niederreiter;
+mod rows;
 mod scramble;
 mod sobol;
+mod stream;
 mod walk;
 
 pub use digital::{DigitalNet, Order};
 pub use nested::NestedNet;
 pub use niederreiter::Niederreiter;
+pub(crate) use sobol::Directions;
 pub use sobol::Sobol;

@@ -91,7 +91,7 @@ impl NestedNet {
         dispatch(
             #[inline(always)]
             move || {
-                walk::run(
+                walk::run::<0, _>(
                     steps,
                     shift,
                     start,

@@ -18,7 +18,7 @@ use crate::{DigitalNet, Error, Order, check};
 /// # Ok::<(), quasichain_lowdisc::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Sobol(DigitalNet);
+pub struct Sobol(DigitalNet, Vec<Directions>);
 
 special_case!(Sobol of DigitalNet);
 
@@ -32,15 +32,18 @@ impl Sobol {
     /// [`Error::Dimension`] unless `dimension` is from 1 to [`Self::MAX_DIMENSION`].
     pub fn new(dimension: usize) -> Result<Self, Error> {
         check::dimension(dimension, Self::MAX_DIMENSION)?;
-        Ok(Self::from_rows(joe_kuo::rows().take(dimension - 1)))
+        Ok(Self::from_rows(joe_kuo::rows().take(dimension - 1).collect()))
     }
 
     /// The van der Corput sequence, followed by one coordinate for each row.
-    pub(crate) fn from_rows(rows: impl Iterator<Item = Directions>) -> Self {
+    pub(crate) fn from_rows(rows: Vec<Directions>) -> Self {
         let mut columns: Vec<u64> = (0..64).map(|k| 1 << (63 - k)).collect();
-        rows.for_each(|row| columns.extend(row.columns()));
-        let dimension = columns.len() / 64;
-        Self(DigitalNet::plain(columns, dimension, 64, Order::Gray))
+        rows.iter().for_each(|row| columns.extend(row.columns()));
+        Self(DigitalNet::plain(columns, 1 + rows.len(), 64, Order::Gray), rows)
+    }
+
+    pub(crate) fn rows(&self) -> &[Directions] {
+        &self.1
     }
 }
 

@@ -31,9 +31,9 @@ pub(super) fn digits_at(steps: &[u64], index: u64) -> u64 {
     digits
 }
 
-/// Writes `convert(digits)` for one coordinate of the points from `start` on.
+/// Writes `convert(digits >> DROPPED)` for one coordinate of the points from `start` on.
 #[inline(always)]
-pub(super) fn run<T>(
+pub(super) fn run<const DROPPED: u32, T>(
     steps: &[u64],
     shift: u64,
     start: u64,
@@ -43,20 +43,22 @@ pub(super) fn run<T>(
     if out.is_empty() {
         return;
     }
+    let step = |k: usize| steps.get(k).map_or(0, |step| step >> DROPPED);
+    let low: [u64; BLOCK_BITS] = std::array::from_fn(step);
     let mut table = [0; BLOCK];
-    for (masks, &step) in MASKS.iter().zip(steps) {
-        for i in 0..BLOCK {
-            table[i] ^= masks[i] & step;
+    for (i, entry) in table.iter_mut().enumerate() {
+        for k in 0..BLOCK_BITS {
+            *entry ^= MASKS[k][i] & low[k];
         }
     }
     let offset = (start % BLOCK as u64) as usize;
     let mut index = start - offset as u64;
-    let mut first = shift ^ digits_at(steps, index);
+    let mut first = (shift ^ digits_at(steps, index)) >> DROPPED;
     // The last point of a block differs from its first by this step alone.
-    let across = steps.get(BLOCK_BITS - 1).copied().unwrap_or(0);
+    let across = low[BLOCK_BITS - 1];
     let mut next_block = |first: u64| {
         index = index.wrapping_add(BLOCK as u64);
-        first ^ across ^ steps.get(index.trailing_zeros() as usize).copied().unwrap_or(0)
+        first ^ across ^ step(index.trailing_zeros() as usize)
     };
 
     let (head, rest) = out.split_at_mut(((BLOCK - offset) % BLOCK).min(out.len()));

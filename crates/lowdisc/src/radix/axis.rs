@@ -3,13 +3,10 @@
 use quasichain_simd::dispatch;
 
 use super::digit_map::{self, DigitMap};
-use super::matrix::Matrix;
-use super::{MAX_DIGITS, add_digits, digits_of, precision};
+use super::matrix::{Cursor, LowDigits, Matrix};
+use super::{LOW_TABLE, MAX_DIGITS, add_digits, digits_of, increment, precision};
 use crate::unit::cell_of_fraction;
 use crate::{Error, PointSet, check};
-
-/// The most entries in the table of an index's low digits.
-const LOW_TABLE: u64 = 1024;
 
 /// The digits of an index pass through `matrix`, then `map` or a nested scramble. The result
 /// is the numerator of a fraction over `denominator`.
@@ -31,7 +28,8 @@ enum Kind {
         low: Vec<f64>,
         low_digits: usize,
     },
-    Linear(Matrix),
+    /// A matrix, and its output for all values of the lowest digits.
+    Linear(Matrix, LowDigits),
     Nested(Matrix, [u64; 2]),
 }
 
@@ -45,7 +43,7 @@ impl Axis {
     /// The radical inverse: the digits of the index, mirrored at the point.
     pub(super) fn inverse(base: u32, map: DigitMap) -> Self {
         let mut axis = Self::new(base, map, Kind::Inverse { low: Vec::new(), low_digits: 0 });
-        let low_digits = LOW_TABLE.ilog(base.into()) as usize;
+        let low_digits = LOW_TABLE.ilog(base) as usize;
         let mut low = vec![0.0];
         for position in 0..low_digits {
             let shorter = std::mem::take(&mut low);
@@ -60,7 +58,8 @@ impl Axis {
     }
 
     pub(super) fn linear(base: u32, matrix: Matrix, map: DigitMap) -> Self {
-        Self::new(base, map, Kind::Linear(matrix))
+        let low = matrix.low_digits(base);
+        Self::new(base, map, Kind::Linear(matrix, low))
     }
 
     pub(super) fn base(&self) -> u32 {
@@ -74,7 +73,7 @@ impl Axis {
     pub(super) fn matrix(&self) -> Matrix {
         match &self.kind {
             Kind::Inverse { .. } => Matrix::pascal(self.base, self.weights.len(), 0),
-            Kind::Linear(matrix) | Kind::Nested(matrix, _) => matrix.clone(),
+            Kind::Linear(matrix, _) | Kind::Nested(matrix, _) => matrix.clone(),
         }
     }
 
@@ -111,21 +110,16 @@ impl Axis {
             Kind::Inverse { low, low_digits } => {
                 self.fill_inverse(low, *low_digits, start, out, convert)
             }
-            Kind::Linear(matrix) => {
-                let (_, length) = digits_of(start + (out.len() as u64 - 1), self.base);
-                let height = matrix.height(length);
-                let constant = self.terms(height, &[0; MAX_DIGITS][height..self.weights.len()]);
-                self.walk(
-                    matrix,
-                    start,
-                    out,
-                    #[inline(always)]
-                    |digits| convert((constant + self.terms(0, &digits[..height])) as f64),
-                );
+            Kind::Linear(matrix, low) => self.fill_linear(matrix, low, start, out, convert),
+            Kind::Nested(matrix, seeds) => {
+                let mut cursor = Cursor::new(matrix, self.base, start, 0);
+                for (i, x) in out.iter_mut().enumerate() {
+                    if i > 0 {
+                        cursor.advance();
+                    }
+                    *x = convert(digit_map::nested(cursor.digits(), self.base, *seeds) as f64);
+                }
             }
-            Kind::Nested(matrix, seeds) => self.walk(matrix, start, out, |digits| {
-                convert(digit_map::nested(digits, self.base, *seeds) as f64)
-            }),
         }
     }
 
@@ -159,35 +153,49 @@ impl Axis {
         }
     }
 
-    /// Writes `finish(output digits)` for the indices from `start` on.
+    /// Works through blocks of indices that share their high digits, one output digit at a time.
     #[inline(always)]
-    fn walk<T>(&self, matrix: &Matrix, start: u64, out: &mut [T], finish: impl Fn(&[u32]) -> T) {
-        let (mut index, length) = digits_of(start, self.base);
-        let mut digits = [0; MAX_DIGITS];
-        let digits = &mut digits[..self.weights.len()];
-        matrix.apply(&index[..length], self.base, digits);
-        for (i, x) in out.iter_mut().enumerate() {
-            if i > 0 {
-                let step = matrix.step(increment(&mut index, self.base));
-                for (digit, &step) in digits.iter_mut().zip(step) {
-                    *digit = add_digits(*digit, step, self.base);
+    fn fill_linear<T>(
+        &self,
+        matrix: &Matrix,
+        low: &LowDigits,
+        start: u64,
+        mut out: &mut [T],
+        convert: impl Fn(f64) -> T,
+    ) {
+        let base = self.base;
+        let mut offset = (start % low.block as u64) as usize;
+        let mut cursor = Cursor::new(matrix, base, start - offset as u64, low.digits);
+        let mut sums = vec![0.0; low.block.min(out.len())];
+        loop {
+            let (run, rest) = out.split_at_mut(out.len().min(low.block - offset));
+            let sums = &mut sums[..run.len()];
+            let (varying, fixed) = cursor.digits().split_at(low.rows().len());
+            sums.fill(self.terms(varying.len(), fixed) as f64);
+            for (position, (row, &high)) in low.rows().zip(varying).enumerate() {
+                let (weight, row) = (self.weights[position] as f64, &row[offset..]);
+                if let DigitMap::Identity | DigitMap::Shift(_) = self.map {
+                    // A shift commutes with the sum, which leaves a loop that vectorizes.
+                    let high = self.map.apply(base, position, high);
+                    for (sum, &low) in sums.iter_mut().zip(row) {
+                        *sum += weight * f64::from(add_digits(high, low.into(), base) as i32);
+                    }
+                } else {
+                    for (sum, &low) in sums.iter_mut().zip(row) {
+                        let digit =
+                            self.map.apply(base, position, add_digits(high, low.into(), base));
+                        *sum += weight * f64::from(digit);
+                    }
                 }
             }
-            *x = finish(digits);
+            run.iter_mut().zip(sums).for_each(|(x, sum)| *x = convert(*sum));
+            if rest.is_empty() {
+                return;
+            }
+            cursor.advance();
+            (out, offset) = (rest, 0);
         }
     }
-}
-
-/// Adds 1 to a number, and returns the position where the carry stopped.
-#[inline(always)]
-fn increment(digits: &mut [u32], base: u32) -> usize {
-    let mut position = 0;
-    while digits[position] == base - 1 {
-        digits[position] = 0;
-        position += 1;
-    }
-    digits[position] += 1;
-    position
 }
 
 /// The coordinates of a point set.

@@ -1,6 +1,6 @@
 //! A generating matrix over the integers modulo a prime.
 
-use super::{add_digits, below};
+use super::{LOW_TABLE, MAX_DIGITS, add_digits, below, digits_of, increment};
 use crate::mix;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,25 +61,87 @@ impl Matrix {
         self.entries.chunks(self.rows)
     }
 
-    /// Writes the output digits of the index with these digits.
-    pub(super) fn apply(&self, index: &[u32], base: u32, out: &mut [u32]) {
-        multiply(&self.entries, index, base, out);
+    /// Tabulates as many low digits of the index as make a block of a few hundred.
+    pub(super) fn low_digits(&self, base: u32) -> LowDigits {
+        let digits = (base.clamp(256, LOW_TABLE).ilog(base) as usize).min(self.heights.len());
+        let block = base.pow(digits as u32) as usize;
+        let height = digits.checked_sub(1).map_or(0, |k| self.heights[k]);
+        let mut table = vec![0_u16; height * block];
+        for (position, row) in table.chunks_mut(block).enumerate() {
+            let mut done = 1;
+            for column in self.columns().take(digits) {
+                for i in done..done * base as usize {
+                    row[i] = add_digits(row[i - done].into(), column[position], base) as u16;
+                }
+                done *= base as usize;
+            }
+        }
+        LowDigits { digits, block, table }
     }
 
     /// What the output digits gain when the carry of an increment stops at digit `k`.
     #[inline(always)]
-    pub(super) fn step(&self, k: usize) -> &[u32] {
+    fn step(&self, k: usize) -> &[u32] {
         &self.steps[k * self.rows..][..self.heights[k]]
     }
+}
 
-    /// The number of output digits that can be non-zero for an index of `length` digits.
-    pub(super) fn height(&self, length: usize) -> usize {
-        length.checked_sub(1).map_or(0, |k| self.heights[k])
+/// The output digits of the first `block` = b^`digits` indices.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct LowDigits {
+    pub(super) digits: usize,
+    pub(super) block: usize,
+    table: Vec<u16>,
+}
+
+impl LowDigits {
+    /// One row for each output digit, down to the last that is not always 0.
+    #[inline(always)]
+    pub(super) fn rows(&self) -> impl ExactSizeIterator<Item = &[u16]> {
+        self.table.chunks_exact(self.block)
+    }
+}
+
+/// The output digits of an index that moves in steps of b^`skipped`.
+pub(super) struct Cursor<'a> {
+    matrix: &'a Matrix,
+    base: u32,
+    skipped: usize,
+    index: [u32; MAX_DIGITS],
+    output: [u32; MAX_DIGITS],
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(matrix: &'a Matrix, base: u32, start: u64, skipped: usize) -> Self {
+        let (index, length) = digits_of(start, base);
+        let mut output = [0; MAX_DIGITS];
+        multiply(&matrix.entries, &index[..length], base, &mut output[..matrix.rows]);
+        Self { matrix, base, skipped, index, output }
+    }
+
+    #[inline(always)]
+    pub(super) fn digits(&self) -> &[u32] {
+        &self.output[..self.matrix.rows]
+    }
+
+    #[inline(always)]
+    pub(super) fn advance(&mut self) {
+        let base = self.base;
+        let carry = self.skipped + increment(&mut self.index[self.skipped..], base);
+        for (digit, &step) in self.output.iter_mut().zip(self.matrix.step(carry)) {
+            *digit = add_digits(*digit, step, base);
+        }
+        // That step counts the skipped digits too, which stay 0.
+        if let Some(last) = self.skipped.checked_sub(1) {
+            for (digit, &step) in self.output.iter_mut().zip(self.matrix.step(last)) {
+                *digit = add_digits(*digit, base - step, base);
+            }
+        }
     }
 }
 
 fn multiply(matrix: &[u32], vector: &[u32], base: u32, out: &mut [u32]) {
-    let mut sums = [0_u64; super::MAX_DIGITS];
+    let mut sums = [0_u64; MAX_DIGITS];
     for (column, &factor) in matrix.chunks(out.len()).zip(vector) {
         for (sum, &entry) in sums.iter_mut().zip(column) {
             *sum += u64::from(entry) * u64::from(factor);

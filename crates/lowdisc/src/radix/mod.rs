@@ -24,7 +24,10 @@ const MAX_BASE: u32 = 1 << 21;
 /// The most digits of a coordinate or an index.
 const MAX_DIGITS: usize = 64;
 
-fn check_prime(base: u32) -> Result<(), Error> {
+/// The most entries in a table over the low digits of an index.
+const LOW_TABLE: u32 = 1024;
+
+pub(crate) fn check_prime(base: u32) -> Result<(), Error> {
     if base <= MAX_BASE && primes::is_prime(base) {
         return Ok(());
     }
@@ -46,6 +49,18 @@ fn digits_of(mut value: u64, base: u32) -> ([u32; MAX_DIGITS], usize) {
         length += 1;
     }
     (digits, length)
+}
+
+/// Adds 1 to a number, and returns the position where the carry stopped.
+#[inline(always)]
+fn increment(digits: &mut [u32], base: u32) -> usize {
+    let mut position = 0;
+    while digits[position] == base - 1 {
+        digits[position] = 0;
+        position += 1;
+    }
+    digits[position] += 1;
+    position
 }
 
 /// a + b modulo `base`, for two digits.

@@ -1,5 +1,7 @@
 //! A digital net in a prime base, given by its generating matrices.
 
+use std::ops::Range;
+
 use super::axis::{Axes, Axis};
 use super::digit_map::DigitMap;
 use super::matrix::Matrix;
@@ -55,6 +57,15 @@ impl PrimeNet {
         let count = u128::from(base).pow(width as u32);
         let matrices = matrices.iter().map(|columns| columns.as_ref().to_vec()).collect();
         Ok(Self { axes: Axes { axes, count, randomized: false }, matrices, digits })
+    }
+
+    /// The projection on a range of coordinates.
+    ///
+    /// # Errors
+    /// If the range is empty or runs past the dimension.
+    pub fn select(&self, coordinates: Range<usize>) -> Result<Self, Error> {
+        check::selection(&coordinates, self.dimension())?;
+        Self::new(self.axes.axes[0].base(), &self.matrices[coordinates], self.digits)
     }
 
     /// The number of rows of each matrix.
