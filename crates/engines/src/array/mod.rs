@@ -1,0 +1,9 @@
+//! The methods that sort their chains at each step: randomized and deterministic.
+
+mod cell_order;
+mod ranked;
+mod rqmc;
+mod sorted_qmc;
+
+pub use rqmc::ArrayRqmc;
+pub use sorted_qmc::SortedQmc;

@@ -1,0 +1,226 @@
+//! A batch of chains, taken from their initial states to their ends.
+
+use std::mem;
+use std::ops::Range;
+
+use quasichain_chains::{BlockModel, Shape};
+use rand::SeedableRng;
+
+use super::{BLOCK, Demand, Independent, Ledger, Supply};
+use crate::run::{Stream, Watch};
+use crate::sort::Arranger;
+use crate::{Error, Plan, Sort};
+
+/// What to do with chains that have no horizon and do not stop.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limit {
+    pub(crate) steps: usize,
+    pub(crate) cut_off: bool,
+}
+
+impl Limit {
+    pub(crate) const DEFAULT: Self = Self { steps: 1_000_000, cut_off: false };
+
+    pub(crate) fn of(plan: &Plan) -> Self {
+        Self { steps: plan.step_limit, cut_off: plan.cut_off }
+    }
+}
+
+/// The chains of one replicate, with the buffers that advance them.
+pub(crate) struct Chains<'a, M: BlockModel> {
+    model: &'a M,
+    shape: Shape,
+    limit: Limit,
+    watch: &'a Watch<'a>,
+    scratch: M::Scratch,
+    arranger: Option<Arranger<'a, M::State>>,
+    states: Vec<M::State>,
+    /// Empty until an unsorted chain stops; then the original position of each that is left.
+    survivors: Vec<u32>,
+    values: Vec<f64>,
+    stopped: Vec<bool>,
+    pub(crate) ledger: Ledger,
+}
+
+impl<'a, M: BlockModel> Chains<'a, M> {
+    pub(crate) fn new(model: &'a M, ledger: Ledger, limit: Limit, watch: &'a Watch<'a>) -> Self {
+        Self {
+            model,
+            shape: model.block_shape(),
+            limit,
+            watch,
+            scratch: M::Scratch::default(),
+            arranger: None,
+            states: Vec::new(),
+            survivors: Vec::new(),
+            values: vec![0.0; BLOCK],
+            stopped: vec![false; BLOCK],
+            ledger,
+        }
+    }
+
+    /// Sorts the chains before each step.
+    pub(crate) fn sorted_by(self, sort: &'a Sort) -> Self {
+        Self { arranger: Some(Arranger::new(sort, self.shape.keys())), ..self }
+    }
+
+    /// Runs `count` new chains to their ends, adding their costs to the ledger.
+    pub(crate) fn run(&mut self, count: usize, supply: &mut dyn Supply) -> Result<(), Error> {
+        self.states.clear();
+        self.survivors.clear();
+        // Twice the states are asked for at once, so that a sort cannot be the one to run out.
+        let room = Vec::<M::State>::new().try_reserve_exact(count.saturating_mul(2));
+        room.and_then(|()| self.states.try_reserve_exact(count))
+            .map_err(|_| Error::OutOfMemory { size: count as u64 })?;
+        self.ledger.open_batch(count);
+        self.step(0, count, supply)?;
+        self.continue_from(0, true, supply)?;
+        self.ledger.close_batch(count);
+        Ok(())
+    }
+
+    fn continue_from(&mut self, from: usize, scout: bool, supply: &mut dyn Supply) -> Result<(), Error> {
+        let unbounded = self.shape.horizon().is_none();
+        for step in from..self.shape.horizon().unwrap_or(self.limit.steps) {
+            if self.states.is_empty() {
+                return Ok(());
+            }
+            if unbounded && scout && !self.limit.cut_off && matches!(step, 256 | 4096 | 65_536) {
+                self.scout(step)?;
+            }
+            self.step(step + 1, self.states.len(), supply)?;
+        }
+        if unbounded && !self.states.is_empty() {
+            if !self.limit.cut_off {
+                return Err(Error::NeverStops { limit: self.limit.steps });
+            }
+            self.ledger.cut_off += self.states.len() as u64;
+        }
+        Ok(())
+    }
+
+    /// Runs copies of a few chains ahead to the step limit, so that a model that never stops is
+    /// refused before the whole array has been taken that far.
+    fn scout(&mut self, step: usize) -> Result<(), Error> {
+        let ledger = Ledger::new(self.shape.outputs(), false);
+        let mut scouts = Self::new(self.model, ledger, self.limit, self.watch);
+        scouts.states.extend(self.states.iter().step_by(self.states.len().div_ceil(8)).cloned());
+        mem::swap(&mut scouts.scratch, &mut self.scratch);
+        let mut stream = Stream::seed_from_u64(step as u64);
+        let outcome = scouts.continue_from(step, false, &mut Independent::new(&mut stream));
+        self.scratch = scouts.scratch;
+        outcome
+    }
+
+    /// Takes `count` chains to `step`, and drops those that stop there.
+    fn step(&mut self, step: usize, count: usize, supply: &mut dyn Supply) -> Result<(), Error> {
+        let width = if step == 0 { self.shape.initial_uniforms() } else { self.shape.uniforms() };
+        let survivors = Some(&self.survivors[..]).filter(|all| !all.is_empty());
+        supply.begin(Demand { step, width, count, survivors })?;
+        // Without initial uniforms, all chains start in one state.
+        if step > 1 || (step == 1 && self.shape.initial_uniforms() > 0) {
+            self.sort(step - 1, supply)?;
+        }
+        // A sort finds NaN keys as it reads them.
+        let sorted_next = self.arranger.as_ref().is_some_and(Arranger::sorts)
+            && step > 0
+            && Some(step) != self.shape.horizon();
+
+        let mut kept = 0;
+        for first in (0..count).step_by(BLOCK) {
+            if first % (64 * BLOCK) == 0 && (count > BLOCK || step.is_multiple_of(16)) {
+                self.watch.check()?;
+            }
+            let block = first..count.min(first + BLOCK);
+            let uniforms = supply.block(first, block.len())?;
+            let (model, scratch) = (self.model, &mut self.scratch);
+            match step {
+                0 => model.initial_block(scratch, block.len(), uniforms, &mut self.states),
+                _ => model.advance_block(scratch, step, &mut self.states[block.clone()], uniforms),
+            }
+            .map_err(Error::at(step))?;
+            let Some(states) = self.states.get(block.clone()) else {
+                let rule = "the number asked for";
+                return Err(Error::setting("the number of initial states", self.states.len(), rule));
+            };
+            let any_stopped = model
+                .stop_block(scratch, step, states, &mut self.stopped[..block.len()])
+                .map_err(Error::at(step))?;
+            if any_stopped || !sorted_next {
+                self.check_keys(step, block.clone())?;
+            }
+            self.pay(step, block.clone())?;
+            kept = self.keep(block, kept, any_stopped, count);
+        }
+        self.states.truncate(kept);
+        self.survivors.truncate(kept);
+        Ok(())
+    }
+
+    fn sort(&mut self, step: usize, supply: &dyn Supply) -> Result<(), Error> {
+        let Some(arranger) = &mut self.arranger else { return Ok(()) };
+        arranger.arrange(&mut self.states, supply.levels(), step, &mut |states, axis, keys| {
+            read_keys(self.model, &mut self.scratch, step, states, axis, keys)
+        })
+    }
+
+    fn check_keys(&mut self, step: usize, block: Range<usize>) -> Result<(), Error> {
+        let (keys, states) = (&mut self.values[..block.len()], &self.states[block]);
+        (0..self.shape.keys())
+            .try_for_each(|axis| read_keys(self.model, &mut self.scratch, step, states, axis, keys))
+    }
+
+    fn pay(&mut self, step: usize, block: Range<usize>) -> Result<(), Error> {
+        let (costs, states) = (&mut self.values[..block.len()], &self.states[block.clone()]);
+        let survivors = Some(&self.survivors[..]).filter(|all| !all.is_empty());
+        for output in 0..self.shape.outputs() {
+            (self.model.cost_block(&mut self.scratch, step, states, output, costs))
+                .map_err(Error::at(step))?;
+            self.ledger.add_block(step, output, costs, block.start, survivors)?;
+        }
+        Ok(())
+    }
+
+    /// Moves the chains of `block` that go on down to position `kept`, and returns their end.
+    fn keep(&mut self, block: Range<usize>, kept: usize, any_stopped: bool, count: usize) -> usize {
+        if !any_stopped && kept == block.start {
+            return block.end;
+        }
+        let stopped = &mut self.stopped[..block.len()];
+        if !any_stopped {
+            stopped.fill(false);
+        }
+        if self.arranger.is_none() {
+            if self.survivors.is_empty() {
+                self.survivors.extend(0..count as u32);
+            }
+            compact(&mut self.survivors, block.start, kept, stopped);
+        }
+        compact(&mut self.states, block.start, kept, stopped)
+    }
+}
+
+fn read_keys<M: BlockModel>(
+    model: &M,
+    scratch: &mut M::Scratch,
+    step: usize,
+    states: &[M::State],
+    axis: usize,
+    keys: &mut [f64],
+) -> Result<(), Error> {
+    model.key_block(scratch, step, states, axis, keys).map_err(Error::at(step))?;
+    Error::reject_nan(keys, step, axis)
+}
+
+/// Stopping is unpredictable, so every item is moved and only the count depends on it.
+fn compact<T: Clone>(items: &mut [T], first: usize, mut kept: usize, stopped: &[bool]) -> usize {
+    for (from, &stopped) in (first..).zip(stopped) {
+        if mem::needs_drop::<T>() {
+            items.swap(kept, from);
+        } else {
+            items[kept] = items[from].clone();
+        }
+        kept += usize::from(!stopped);
+    }
+    kept
+}

@@ -1,0 +1,79 @@
+//! The step loop that every engine for listed chains shares. Engines differ only in where the
+//! uniforms come from, and in whether the chains are sorted first.
+
+mod chains;
+mod ledger;
+mod random;
+
+use quasichain_chains::{BlockModel, Shape};
+
+pub(crate) use chains::{Chains, Limit};
+pub(crate) use ledger::Ledger;
+pub(crate) use random::{Independent, fill_uniforms};
+
+use crate::Error;
+use crate::run::{Job, Quantity};
+use crate::sort::Level;
+
+/// The chains that are advanced together, so that their states and uniforms stay in cache.
+pub(crate) const BLOCK: usize = 512;
+
+/// The most chains that are held in memory at once.
+pub(crate) const MAX_CHAINS: u64 = 1 << 30;
+
+/// The most uniforms a step, outputs or keys that a model may have.
+const MAX_WIDTH: usize = 1 << 20;
+
+/// The chains that are about to take a step.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand<'a> {
+    /// The step, or 0 for the initial states.
+    pub(crate) step: usize,
+    /// The uniforms that each chain takes.
+    pub(crate) width: usize,
+    pub(crate) count: usize,
+    /// Once some have stopped, the original positions of the rest. Sorted chains have none.
+    pub(crate) survivors: Option<&'a [u32]>,
+}
+
+/// A source of uniforms.
+pub(crate) trait Supply {
+    /// Starts a step.
+    fn begin(&mut self, demand: Demand<'_>) -> Result<(), Error>;
+
+    /// The uniforms of `count` chains from position `first` on, chain by chain.
+    fn block(&mut self, first: usize, count: usize) -> Result<&[f64], Error>;
+
+    /// How to sort the chains to match this step's points.
+    fn levels(&self) -> &[Level] {
+        &[]
+    }
+}
+
+/// The shape of a model, if the engines can serve it.
+pub(crate) fn checked_shape(model: &impl BlockModel) -> Result<Shape, Error> {
+    let shape = model.block_shape();
+    if shape.outputs() == 0 {
+        return Err(Error::setting("the model's number of outputs", 0, "at least 1"));
+    }
+    for (name, value) in [
+        ("the model's number of uniforms", shape.uniforms().max(shape.initial_uniforms())),
+        ("the model's number of outputs", shape.outputs()),
+        ("the model's number of keys", shape.keys()),
+    ] {
+        if value > MAX_WIDTH {
+            return Err(Error::setting(name, value, "at most 2^20"));
+        }
+    }
+    Ok(shape)
+}
+
+/// The job of estimating each output of a model.
+pub(crate) fn job(model: &impl BlockModel, size_limit: u64) -> Result<Job, Error> {
+    let quantities = (0..checked_shape(model)?.outputs()).map(|output| Quantity {
+        numerator: output,
+        denominator: None,
+        truncation: model.truncation_error(output),
+    });
+    Ok(Job { size_limit, ..Job::new(quantities.collect()) })
+}

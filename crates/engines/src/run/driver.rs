@@ -1,0 +1,197 @@
+//! Runs an engine's replicates under a plan: streams, threads, shards and interruption.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use rand::SeedableRng;
+use rayon::prelude::*;
+
+use super::growth::{self, Next};
+use super::{Plan, Progress, Quantity, Replicate, Report, StopReason};
+use crate::Error;
+
+/// The random numbers of one replicate.
+pub(crate) type Stream = rand_chacha::ChaCha8Rng;
+
+/// Computes one replicate of a size fixed when it was made.
+pub(crate) type Replicator<'a> =
+    Box<dyn Fn(&mut Stream, &Watch<'_>) -> Result<Replicate, Error> + Sync + 'a>;
+
+/// What an engine tells the driver about its replicates.
+pub(crate) struct Job {
+    /// What to estimate from the values of the replicates. Tolerances apply to these.
+    pub(crate) quantities: Vec<Quantity>,
+    /// The size to grow to if the plan names none.
+    pub(crate) default_max_size: u64,
+    /// The size past which the engine refuses to run.
+    pub(crate) size_limit: u64,
+}
+
+impl Job {
+    pub(crate) fn new(quantities: Vec<Quantity>) -> Self {
+        Self { quantities, default_max_size: 1 << 24, size_limit: 1 << 48 }
+    }
+}
+
+/// Tells a running replicate when to give up.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Watch<'a> {
+    cancel_flag: Option<&'a AtomicBool>,
+    deadline: Option<Instant>,
+    /// This replicate's index, and the lowest index that has failed.
+    failure: Option<(usize, &'a AtomicUsize)>,
+}
+
+impl Watch<'_> {
+    /// Fails with [`Error::Interrupted`] once the result is no longer wanted. Call it every
+    /// millisecond or so.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let overtaken = self.failure.is_some_and(|(i, first)| first.load(Ordering::Relaxed) < i);
+        let late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if self.cancelled() || overtaken || late { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    fn cancelled(&self) -> bool {
+        self.cancel_flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+}
+
+/// Carries out `plan`. `prepare` does the work that the replicates of one size share.
+pub(crate) fn drive<'a>(
+    plan: &Plan,
+    job: &Job,
+    prepare: &dyn Fn(u64) -> Result<Replicator<'a>, Error>,
+) -> Result<Report, Error> {
+    plan.validate()?;
+    if plan.size > job.size_limit {
+        return Err(Error::TooLarge { size: plan.size, limit: job.size_limit });
+    }
+    let driver = Driver::new(plan)?;
+    let max_size = plan.max_size.unwrap_or(job.default_max_size).min(job.size_limit);
+    let mut size = plan.size;
+    let mut previous: Option<Report> = None;
+    loop {
+        let began = Instant::now();
+        let replicator = match (prepare(size), previous.take()) {
+            // A point set of fixed length has run out.
+            (Err(Error::TooLarge { .. }), Some(report)) => {
+                return Ok(report.stopped(StopReason::SizeLimit));
+            }
+            (replicator, report) => {
+                previous = report;
+                replicator?
+            }
+        };
+        let replicates = driver.round(size, &replicator, previous.as_ref())?;
+        let complete = replicates.len() == driver.indices.len();
+        let report = Report::new(plan, size, job.quantities.clone(), replicates);
+        if !complete {
+            let cancelled = driver.watch.cancelled();
+            let reason = if cancelled { StopReason::Cancelled } else { StopReason::TimeLimit };
+            let partial = Some(report).filter(|report| report.replicates() >= 2);
+            return previous.or(partial).map(|r| r.stopped(reason)).ok_or(Error::Interrupted);
+        }
+        let time = driver.watch.deadline.map(|deadline| {
+            deadline.saturating_duration_since(Instant::now()).div_duration_f64(began.elapsed())
+        });
+        match growth::next(plan, &report, previous.as_ref(), max_size, time) {
+            Next::Stop(reason) => return Ok(report.stopped(reason)),
+            Next::Grow(next) => size = next,
+        }
+        previous = Some(report);
+    }
+}
+
+struct Driver<'a> {
+    plan: &'a Plan,
+    indices: Range<usize>,
+    pool: Option<rayon::ThreadPool>,
+    began: Instant,
+    watch: Watch<'a>,
+}
+
+impl<'a> Driver<'a> {
+    fn new(plan: &'a Plan) -> Result<Self, Error> {
+        let began = Instant::now();
+        let (index, count) = plan.shard.unwrap_or((0, 1));
+        let bound = |i: usize| (plan.replicates as u64 * i as u64 / count as u64) as usize;
+        let indices = bound(index)..bound(index + 1);
+        let pool = match plan.threads {
+            None | Some(1) => None,
+            Some(threads) => Some(
+                rayon::ThreadPoolBuilder::new()
+                    .num_threads(threads.min(indices.len()))
+                    .build()
+                    .map_err(|_| Error::setting("threads", threads, "what the system allows"))?,
+            ),
+        };
+        let watch = Watch {
+            cancel_flag: plan.cancel_flag.as_deref(),
+            deadline: plan.time_limit.and_then(|limit| began.checked_add(limit)),
+            failure: None,
+        };
+        Ok(Self { plan, indices, pool, began, watch })
+    }
+
+    /// The replicates of one size, in order. After an interruption they are those before the
+    /// first unfinished one, since keeping whichever ended early would favour short paths.
+    fn round(
+        &self,
+        size: u64,
+        replicator: &Replicator<'_>,
+        previous: Option<&Report>,
+    ) -> Result<Vec<Replicate>, Error> {
+        let next = AtomicUsize::new(self.indices.start);
+        let first_failure = AtomicUsize::new(usize::MAX);
+        let outcomes = Mutex::new(Vec::new());
+        let work = || {
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                if index >= self.indices.end {
+                    return;
+                }
+                let watch = Watch { failure: Some((index, &first_failure)), ..self.watch };
+                let mut stream = Stream::seed_from_u64(self.plan.seed);
+                stream.set_stream(index as u64);
+                let outcome = watch.check().and_then(|()| replicator(&mut stream, &watch));
+                let failed = outcome.is_err();
+                let mut outcomes = outcomes.lock().unwrap_or_else(PoisonError::into_inner);
+                outcomes.push((index, outcome));
+                if failed {
+                    first_failure.fetch_min(index, Ordering::Relaxed);
+                    return;
+                }
+                if let Some(observer) = &self.plan.observer {
+                    observer(&Progress {
+                        size,
+                        finished: outcomes.len(),
+                        replicates: self.indices.len(),
+                        elapsed: self.began.elapsed(),
+                        previous,
+                    });
+                }
+            }
+        };
+        let on_every_thread =
+            || (0..rayon::current_num_threads()).into_par_iter().for_each(|_| work());
+        match (&self.pool, self.plan.threads) {
+            (Some(pool), _) => pool.install(on_every_thread),
+            (None, None) => on_every_thread(),
+            (None, Some(_)) => work(),
+        }
+
+        let mut outcomes = outcomes.into_inner().unwrap_or_else(PoisonError::into_inner);
+        outcomes.sort_by_key(|(index, _)| *index);
+        let mut replicates = Vec::with_capacity(outcomes.len());
+        for (index, outcome) in outcomes {
+            match outcome {
+                Ok(replicate) => replicates.push(Replicate { index, ..replicate }),
+                Err(Error::Interrupted) => break,
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(replicates)
+    }
+}

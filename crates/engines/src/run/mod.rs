@@ -1,0 +1,11 @@
+//! Running replicates: the plan, the driver that carries it out, and its report.
+
+mod driver;
+mod growth;
+mod plan;
+mod report;
+
+pub(crate) use driver::{Job, Replicator, Stream, Watch, drive};
+pub use plan::{Plan, Progress};
+pub(crate) use report::{Quantity, Replicate};
+pub use report::{Report, StopReason};

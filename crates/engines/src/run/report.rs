@@ -1,0 +1,241 @@
+//! The result of a randomized run.
+
+use std::fmt;
+
+use super::Plan;
+use crate::stats::{Confidence, Sum};
+use crate::{Error, Estimate, Warning};
+
+/// What one replicate measured.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Replicate {
+    /// Its stream. The driver sets this.
+    pub(crate) index: usize,
+    /// The means over its chains.
+    pub(crate) values: Vec<f64>,
+    /// If recorded, the same for each step alone, step by step.
+    pub(crate) steps: Vec<f64>,
+    /// If the chains are independent, the variance of each value among them, with divisor n.
+    pub(crate) spreads: Vec<f64>,
+    /// How many chains the step limit ended.
+    pub(crate) cut_off: u64,
+}
+
+/// A number to estimate from the values of the replicates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Quantity {
+    pub(crate) numerator: usize,
+    pub(crate) denominator: Option<usize>,
+    /// A bound on its bias.
+    pub(crate) truncation: f64,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The plan had a fixed size, and all its replicates ran.
+    Finished,
+    /// Every interval met the tolerance.
+    Tolerance,
+    /// The time ran out, or a larger size would not have fitted in what was left.
+    TimeLimit,
+    /// The size could not grow further.
+    SizeLimit,
+    /// A truncation error exceeds the tolerance, so more chains would not meet it.
+    Truncation,
+    /// The cancel flag was set.
+    Cancelled,
+}
+
+impl fmt::Display for StopReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Finished => "all replicates finished",
+            Self::Tolerance => "the tolerance was met",
+            Self::TimeLimit => "the time limit was reached",
+            Self::SizeLimit => "the largest size was reached",
+            Self::Truncation => "the truncation error exceeds the tolerance",
+            Self::Cancelled => "the run was cancelled",
+        })
+    }
+}
+
+/// The replicates of a run, and the estimates that they give.
+///
+/// Methods that take the number of an output panic if the model has no such output, as indexing
+/// a slice does.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Report {
+    pub(crate) size: u64,
+    pub(crate) seed: u64,
+    /// The number of replicates in all shards together.
+    pub(crate) planned: usize,
+    pub(crate) confidence: f64,
+    pub(crate) quantities: Vec<Quantity>,
+    pub(crate) replicates: Vec<Replicate>,
+    pub(crate) stop_reason: StopReason,
+    /// Warnings about the method, as opposed to those that follow from the replicates.
+    pub(crate) notes: Vec<Warning>,
+}
+
+impl Report {
+    pub(super) fn new(
+        plan: &Plan,
+        size: u64,
+        quantities: Vec<Quantity>,
+        replicates: Vec<Replicate>,
+    ) -> Self {
+        Self {
+            size,
+            seed: plan.seed,
+            planned: plan.replicates,
+            confidence: plan.confidence,
+            quantities,
+            replicates,
+            stop_reason: StopReason::Finished,
+            notes: Vec::new(),
+        }
+    }
+
+    pub(super) fn stopped(self, stop_reason: StopReason) -> Self {
+        Self { stop_reason, ..self }
+    }
+
+    /// The expected total of one output.
+    pub fn estimate(&self, output: usize) -> Estimate {
+        self.estimate_at(self.level(), output)
+    }
+
+    /// The estimates of all outputs, in order.
+    pub fn estimates(&self) -> impl ExactSizeIterator<Item = Estimate> {
+        let level = self.level();
+        (0..self.quantities.len()).map(move |output| self.estimate_at(level, output))
+    }
+
+    /// The ratio of the means of two outputs, as a regenerative estimator needs.
+    ///
+    /// The interval is that of the delta method, and accounts for their correlation.
+    pub fn ratio(&self, numerator: usize, denominator: usize) -> Estimate {
+        Estimate::ratio(&self.estimate(numerator), &self.estimate(denominator), self.level())
+    }
+
+    /// The expected cost paid at `step` alone, if the plan [recorded](Plan::record_steps) steps
+    /// and a chain got that far. Chains that stopped earlier count as 0.
+    pub fn at_step(&self, step: usize, output: usize) -> Option<Estimate> {
+        let width = self.replicates.first()?.values.len();
+        let at = step.checked_mul(width)?.checked_add(self.quantities[output].numerator)?;
+        self.replicates.iter().any(|r| at < r.steps.len()).then(|| {
+            let values = self.replicates.iter().map(|r| r.steps.get(at).copied().unwrap_or(0.0));
+            Estimate::mean_of(values.collect(), self.level())
+        })
+    }
+
+    /// The variance of an output from one chain to the next. Only a method with independent
+    /// chains, [`MonteCarlo`](crate::MonteCarlo), measures it.
+    ///
+    /// Divided by another method's [`variance_per_sample`](Self::variance_per_sample), it gives
+    /// that method's variance reduction factor.
+    pub fn path_variance(&self, output: usize) -> Option<f64> {
+        let (at, mean) = (self.quantities[output].numerator, self.estimate(output).mean());
+        let mut squares = Sum::default();
+        for replicate in &self.replicates {
+            let offset = replicate.values[at] - mean;
+            squares.add(replicate.spreads.get(at)? + offset * offset);
+        }
+        let size = self.size as f64;
+        Some(squares.value() * size / (size * self.replicates.len() as f64 - 1.0))
+    }
+
+    /// The variance of a replicate times its size: what one independent chain would have to
+    /// have for Monte Carlo to do as well.
+    pub fn variance_per_sample(&self, output: usize) -> f64 {
+        let std_error = self.estimate(output).std_error();
+        std_error * std_error * self.replicates.len() as f64 * self.size as f64
+    }
+
+    /// Reasons to doubt the intervals. Show them with the results.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.notes.clone();
+        let cut_off: f64 = self.replicates.iter().map(|r| r.cut_off as f64).sum();
+        if cut_off > 0.0 {
+            let fraction = cut_off / (self.size as f64 * self.replicates.len() as f64);
+            warnings.push(Warning::CutOff { fraction });
+        }
+        let estimates = self.estimates().enumerate();
+        warnings.extend(estimates.filter_map(|(output, e)| Warning::about(output, &e)));
+        warnings
+    }
+
+    /// The number of chains or samples in a replicate.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// The number of replicates that finished.
+    pub fn replicates(&self) -> usize {
+        self.replicates.len()
+    }
+
+    /// The seed of the plan.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// Why the run ended.
+    pub fn stop_reason(&self) -> StopReason {
+        self.stop_reason
+    }
+
+    /// Joins the [shards](Plan::shard) of a run, in any order, into the report of the whole.
+    ///
+    /// # Errors
+    ///
+    /// If the shards come from different plans, overlap or leave a gap. That they ran the same
+    /// model with the same engine is for the caller to see to.
+    pub fn merge(shards: impl IntoIterator<Item = Self>) -> Result<Self, Error> {
+        let mut shards = shards.into_iter();
+        let mut whole = shards.next().ok_or(Error::MissingReplicate { index: 0 })?;
+        for shard in shards {
+            let differences = [
+                ("size", shard.size != whole.size),
+                ("seed", shard.seed != whole.seed),
+                ("number of replicates", shard.planned != whole.planned),
+                ("confidence level", shard.confidence != whole.confidence),
+                ("outputs", shard.quantities != whole.quantities),
+            ];
+            if let Some(&(what, _)) = differences.iter().find(|(_, differs)| *differs) {
+                return Err(Error::ShardMismatch { what });
+            }
+            whole.replicates.extend(shard.replicates);
+        }
+        whole.replicates.sort_by_key(|replicate| replicate.index);
+        if let Some(pair) = whole.replicates.windows(2).find(|p| p[0].index == p[1].index) {
+            return Err(Error::DuplicateReplicate { index: pair[0].index });
+        }
+        let present = |&i: &usize| whole.replicates.get(i).is_some_and(|r| r.index == i);
+        match (0..whole.planned).find(|i| !present(i)) {
+            Some(index) => Err(Error::MissingReplicate { index }),
+            None => Ok(whole),
+        }
+    }
+
+    pub(crate) fn level(&self) -> Confidence {
+        Confidence::new(self.confidence, self.replicates.len())
+    }
+
+    /// The mean of one value of the replicates.
+    pub(crate) fn column(&self, level: Confidence, at: usize) -> Estimate {
+        Estimate::mean_of(self.replicates.iter().map(|r| r.values[at]).collect(), level)
+    }
+
+    fn estimate_at(&self, level: Confidence, output: usize) -> Estimate {
+        let Quantity { numerator, denominator, truncation } = self.quantities[output];
+        let numerator = self.column(level, numerator);
+        match denominator {
+            Some(at) => Estimate::ratio(&numerator, &self.column(level, at), level),
+            None => numerator,
+        }
+        .with_truncation(truncation)
+    }
+}

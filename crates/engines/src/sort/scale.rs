@@ -1,0 +1,156 @@
+//! Monotone maps from keys to bucket numbers. Each is a few vector operations, with no table.
+
+use quasichain_simd::dispatch;
+
+/// Adding this to a number in [0, 2³¹) leaves its nearest integer in the low bits.
+const ROUNDER: f64 = (3_u64 << 51) as f64;
+
+/// The most buckets that a `u16` can number.
+pub(super) const MAX_BUCKETS: usize = 1 << 16;
+
+/// One octave of a positive `f32`, read as an integer.
+const OCTAVE: i32 = 1 << 23;
+
+/// Buckets of equal width.
+#[derive(Clone, Copy)]
+pub(super) struct Linear {
+    low: f64,
+    gain: f64,
+    last: f64,
+}
+
+impl Linear {
+    /// `None` if the range is infinite, or too narrow to divide.
+    pub(super) fn new(low: f64, high: f64, buckets: usize) -> Option<Self> {
+        let last = (buckets - 1) as f64;
+        let gain = last / (high - low);
+        (gain.is_finite() && gain > 0.0).then_some(Self { low, gain, last })
+    }
+
+    /// A bucket for each integer around the sorted `sample`, if it holds only integers and they
+    /// fit in `budget` buckets. The two end buckets take whatever lies outside.
+    pub(super) fn for_integers(sample: &[f64], budget: usize) -> Option<Self> {
+        let (low, high) = (*sample.first()?, *sample.last()?);
+        let margin = high - low + 8.0;
+        let last = high - low + 2.0 * margin;
+        let whole = sample.iter().all(|&key| key == f64::from(key as i32));
+        (whole && last < budget as f64).then_some(Self { low: low - margin, gain: 1.0, last })
+    }
+
+    pub(super) fn buckets(&self) -> usize {
+        self.last as usize + 1
+    }
+
+    pub(super) fn classify(self, keys: &[f64], codes: &mut [u16]) {
+        dispatch(
+            #[inline(always)]
+            || self.classify_inline(keys, codes),
+        );
+    }
+
+    #[inline(always)]
+    fn classify_inline(self, keys: &[f64], codes: &mut [u16]) {
+        for (code, key) in codes.iter_mut().zip(keys) {
+            let position = (key - self.low) * self.gain;
+            let position = if position > 0.0 { position } else { 0.0 };
+            let position = if position < self.last { position } else { self.last };
+            *code = (position + ROUNDER).to_bits() as u16;
+        }
+    }
+}
+
+/// Whether every key is an integer.
+pub(super) fn all_integers(keys: &[f64]) -> bool {
+    dispatch(
+        #[inline(always)]
+        || keys.iter().fold(true, |whole, &key| whole & ((key + ROUNDER) - ROUNDER == key)),
+    )
+}
+
+/// Buckets of equal width in sign(y)·log(1 + |y|), where y is the key centred and scaled.
+///
+/// They are narrow in the bulk and widen slowly in the tails, which suits light and heavy tails
+/// alike. The centre has a bucket to itself, so that an atom there, such as the empty queue,
+/// needs no further sorting. The two end buckets take whatever lies outside the range.
+#[derive(Clone, Copy)]
+pub(super) struct Logarithmic {
+    centre: f64,
+    per_unit: f64,
+    low: i32,
+    high: i32,
+    /// Buckets for each unit of the warped key, times 2³².
+    gain: u32,
+}
+
+impl Logarithmic {
+    /// Fits about `buckets` buckets to a sorted sample of finite keys.
+    pub(super) fn fit(sample: &mut Vec<f64>, buckets: usize) -> Self {
+        let median = sample.get(sample.len() / 2).copied().unwrap_or(0.0);
+        let commonest = sample.chunk_by(|a, b| a == b).max_by_key(|run| run.len());
+        let centre = commonest.filter(|run| run.len() > 2).map_or(median, |run| run[0]);
+        sample.dedup();
+        let quantile = |i: usize| sample.get(i).copied().unwrap_or(centre);
+        let count = sample.len();
+        let per_unit = 1.0 / (quantile(3 * count / 4) - quantile(count / 4));
+        let per_unit = if per_unit.is_finite() && per_unit > 0.0 { per_unit } else { 1.0 };
+        let mut scale = Self { centre, per_unit, low: 0, high: 0, gain: 0 };
+        // The sample misses the far tails, so reach a quarter further.
+        let reach = |key| scale.warp(key).clamp(-16 * OCTAVE, 16 * OCTAVE) / 4 * 5;
+        (scale.low, scale.high) = (reach(quantile(0)), reach(quantile(count.saturating_sub(1))));
+        let span = (scale.high - scale.low).max(OCTAVE) as u64;
+        scale.gain = (((buckets.min(MAX_BUCKETS - 3) as u64) << 32) / span) as u32;
+        scale
+    }
+
+    pub(super) fn buckets(&self) -> usize {
+        usize::from(self.code(f64::INFINITY)) + 1
+    }
+
+    /// The bucket that holds only copies of the centre.
+    pub(super) fn centre_bucket(&self) -> usize {
+        usize::from(self.code(self.centre))
+    }
+
+    pub(super) fn classify(self, keys: &[f64], codes: &mut [u16]) {
+        dispatch(
+            #[inline(always)]
+            || self.classify_inline(keys, codes),
+        );
+    }
+
+    #[inline(always)]
+    fn classify_inline(self, keys: &[f64], codes: &mut [u16]) {
+        for (code, &key) in codes.iter_mut().zip(keys) {
+            *code = self.code(key);
+        }
+    }
+
+    /// The bits of a float are a piecewise linear logarithm of it.
+    #[inline(always)]
+    fn warp(&self, key: f64) -> i32 {
+        let y = ((key - self.centre) * self.per_unit) as f32;
+        let size = ((1.0 + y.abs()).to_bits() as i32).wrapping_sub(1.0_f32.to_bits() as i32);
+        if y < 0.0 { size.wrapping_neg() } else { size }
+    }
+
+    #[inline(always)]
+    fn code(&self, key: f64) -> u16 {
+        let offset = self.warp(key).max(self.low).min(self.high).wrapping_sub(self.low) as u32;
+        let bucket = (u64::from(offset).wrapping_mul(u64::from(self.gain)) >> 32) as u16;
+        bucket.wrapping_add(u16::from(key >= self.centre) + u16::from(key > self.centre))
+    }
+}
+
+/// The least and the greatest key.
+pub(super) fn range(keys: &[f64]) -> (f64, f64) {
+    // On integers in the same order, the compiler is free to reorder the comparisons.
+    let flip = |bits: i64| bits ^ ((bits >> 63) as u64 >> 1) as i64;
+    let (low, high) = dispatch(
+        #[inline(always)]
+        || {
+            let ordered = keys.iter().map(|key| flip(key.to_bits() as i64));
+            ordered.fold((i64::MAX, i64::MIN), |(low, high), key| (low.min(key), high.max(key)))
+        },
+    );
+    (f64::from_bits(flip(low) as u64), f64::from_bits(flip(high) as u64))
+}

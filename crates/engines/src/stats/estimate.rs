@@ -1,0 +1,171 @@
+//! A number with its error bar.
+
+use std::fmt;
+
+use super::{Confidence, Sum};
+
+/// An estimate from independent replicates, with its standard error and Student-t interval.
+///
+/// It prints as `mean ± half-width`, with only the digits that the interval supports.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Estimate {
+    mean: f64,
+    std_error: f64,
+    truncation: f64,
+    confidence: Confidence,
+    replicates: Vec<f64>,
+}
+
+impl Estimate {
+    pub(crate) fn mean_of(replicates: Vec<f64>, confidence: Confidence) -> Self {
+        let count = replicates.len() as f64;
+        // Measured from the first, equal replicates give their value and a spread of exactly 0.
+        let first = replicates.first().copied().unwrap_or(f64::NAN);
+        let mean = first + replicates.iter().map(|x| x - first).collect::<Sum>().value() / count;
+        // Scaled, so that neither 1e-200 nor 1e200 is lost by squaring.
+        let scale = replicates.iter().fold(0.0_f64, |scale, x| scale.max((x - mean).abs()));
+        let std_error = if replicates.len() < 2 {
+            f64::INFINITY
+        } else if scale == 0.0 {
+            0.0
+        } else {
+            let squares: Sum = replicates.iter().map(|x| (x - mean) / scale).map(|z| z * z).collect();
+            scale * (squares.value() / (count * (count - 1.0))).sqrt()
+        };
+        Self { mean, std_error, truncation: 0.0, confidence, replicates }
+    }
+
+    /// The ratio r of two means ā and b̄. Its replicates are r + (aᵢ − r·bᵢ)/b̄, whose spread is
+    /// that of the delta method.
+    pub(crate) fn ratio(top: &Self, bottom: &Self, confidence: Confidence) -> Self {
+        let mean = top.mean / bottom.mean;
+        let pairs = top.replicates.iter().zip(&bottom.replicates);
+        let linear = pairs.map(|(a, b)| mean + (a - mean * b) / bottom.mean).collect();
+        let mut ratio = Self { mean, ..Self::mean_of(linear, confidence) };
+        if !mean.is_finite() {
+            ratio.std_error = f64::INFINITY;
+        } else if top.truncation > 0.0 || bottom.truncation > 0.0 {
+            let least = (bottom.mean.abs() - bottom.truncation).max(0.0);
+            ratio.truncation = (top.truncation + mean.abs() * bottom.truncation) / least;
+        }
+        ratio
+    }
+
+    pub(crate) fn with_truncation(self, truncation: f64) -> Self {
+        Self { truncation: self.truncation + truncation, ..self }
+    }
+
+    /// The estimate itself.
+    pub fn mean(&self) -> f64 {
+        self.mean
+    }
+
+    /// The estimated standard deviation of [`mean`](Self::mean).
+    pub fn std_error(&self) -> f64 {
+        self.std_error
+    }
+
+    /// A bound on the error that more chains would not reduce, from a series cut short or from
+    /// rounding. It is 0 for most models.
+    pub fn truncation_error(&self) -> f64 {
+        self.truncation
+    }
+
+    /// Half the width of the interval: the Student-t multiple of the standard error, plus the
+    /// truncation error.
+    pub fn half_width(&self) -> f64 {
+        self.confidence.multiplier * self.std_error + self.truncation
+    }
+
+    /// The ends of the confidence interval.
+    pub fn interval(&self) -> (f64, f64) {
+        (self.mean - self.half_width(), self.mean + self.half_width())
+    }
+
+    /// Whether `value` lies in the interval.
+    pub fn contains(&self, value: f64) -> bool {
+        (value - self.mean).abs() <= self.half_width()
+    }
+
+    /// The level of the interval, such as 0.95.
+    pub fn confidence(&self) -> f64 {
+        self.confidence.level
+    }
+
+    /// The independent values that were averaged. For a ratio they are its linearization.
+    pub fn replicates(&self) -> &[f64] {
+        &self.replicates
+    }
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (mean, half_width) = (self.mean, self.half_width());
+        if !(half_width > 0.0 && half_width.is_finite() && mean.is_finite()) {
+            return f.pad(&format!("{mean} ± {half_width}"));
+        }
+        let decade = |x: f64| libm::log10(x).floor() as i32;
+        // The last digit shown is the second of the half-width.
+        let (first, last) = (decade(mean.abs().max(half_width)), decade(half_width) - 1);
+        f.pad(&if first >= -4 && last <= 0 {
+            let decimals = -last as usize;
+            format!("{mean:.decimals$} ± {half_width:.decimals$}")
+        } else {
+            let decimals = (decade(mean.abs()).max(last) - last) as usize;
+            format!("{mean:.decimals$e} ± {half_width:.1e}")
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn of(values: &[f64]) -> Estimate {
+        Estimate::mean_of(values.to_vec(), Confidence::new(0.95, values.len()))
+    }
+
+    #[test]
+    fn the_interval_is_the_textbook_one() {
+        let estimate = of(&[1.0, 2.0, 3.0, 6.0]);
+        assert_eq!(estimate.mean(), 3.0);
+        assert!((estimate.std_error() - (14.0_f64 / 12.0).sqrt()).abs() < 1e-15);
+        let (low, high) = estimate.with_truncation(0.5).interval();
+        // t(0.975; 3) = 3.182446305, times the standard error, is 3.437434883.
+        assert!((high - 6.937_434_883).abs() < 1e-8, "{high}");
+        assert!((low + 0.937_434_883).abs() < 1e-8, "{low}");
+    }
+
+    #[test]
+    fn extreme_scales_keep_their_spread() {
+        for scale in [1e-200, 1e200] {
+            assert!((of(&[scale, 3.0 * scale]).std_error() / scale - 1.0).abs() < 1e-15);
+        }
+        assert_eq!(of(&[0.1; 7]).std_error(), 0.0);
+        assert_eq!(of(&[0.1; 7]).mean(), 0.1);
+    }
+
+    #[test]
+    fn a_ratio_has_the_delta_method_variance() {
+        let (top, bottom) = (of(&[1.0, 2.0, 6.0]), of(&[1.0, 2.0, 3.0]));
+        let ratio = Estimate::ratio(&top, &bottom, top.confidence);
+        // Var a = 7, Var b = 1, Cov = 2.5 and r = 1.5.
+        let variance = (7.0 - 2.0 * 1.5 * 2.5 + 1.5 * 1.5) / (2.0 * 2.0 * 3.0);
+        assert_eq!(ratio.mean(), 1.5);
+        assert!((ratio.std_error() - f64::sqrt(variance)).abs() < 1e-15);
+
+        let (top, bottom) = (top.with_truncation(0.5), bottom.with_truncation(1.0));
+        let farthest = (3.0 + 0.5) / (2.0 - 1.0) - 1.5;
+        assert_eq!(Estimate::ratio(&top, &bottom, top.confidence).truncation_error(), farthest);
+    }
+
+    #[test]
+    fn only_supported_digits_are_printed() {
+        let shown = |mean, half_width| of(&[mean, mean]).with_truncation(half_width).to_string();
+        assert_eq!(shown(2.480_043, 0.000_123), "2.48004 ± 0.00012");
+        assert_eq!(shown(1484.26, 31.0), "1484 ± 31");
+        assert_eq!(shown(3.123_456e-9, 2.5e-12), "3.1235e-9 ± 2.5e-12");
+        assert_eq!(shown(4.905_38e14, 2.1e11), "4.9054e14 ± 2.1e11");
+        assert_eq!(shown(1.0, 0.0), "1 ± 0");
+    }
+}

@@ -1,0 +1,77 @@
+//! Direct QMC.
+
+use std::fmt;
+use std::sync::Arc;
+
+use quasichain_chains::BlockModel;
+use quasichain_lowdisc::{PointSet, Sobol};
+
+use super::paths::{Batches, path_dimension, run_paths};
+use crate::march::{self, Chains, Ledger, Limit};
+use crate::points::check_fit;
+use crate::run::Watch;
+use crate::{Approximation, Error};
+
+/// Direct QMC: chain i is driven by point i of a deterministic sequence, which has a coordinate
+/// for every uniform along the path: T + 1 of them for T steps from a random initial state.
+///
+/// Nothing is random, so there is no interval; [`Rqmc`](crate::Rqmc) is the method with one. The
+/// first point of a sequence is the origin, which a model with an unbounded quantile may not
+/// accept.
+///
+/// Lécot and Tuffin, *Comparison of Quasi-Monte Carlo-Based Methods for the Simulation of Markov
+/// Chains*, §3.1.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct DirectQmc {
+    sequence: Option<Arc<dyn PointSet>>,
+    record_steps: bool,
+}
+
+impl DirectQmc {
+    /// The method on the Sobol' sequence.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the points.
+    pub fn sequence(self, sequence: impl PointSet + 'static) -> Self {
+        Self { sequence: Some(Arc::new(sequence)), ..self }
+    }
+
+    /// Keeps the mean cost of every step, for [`Approximation::at_step`].
+    pub fn record_steps(self) -> Self {
+        Self { record_steps: true, ..self }
+    }
+
+    /// Approximates every output of `model` with `size` chains.
+    ///
+    /// # Errors
+    ///
+    /// If the model has no horizon, the sequence has too few points or coordinates, or the model
+    /// fails or yields NaN.
+    pub fn run(&self, model: &impl BlockModel, size: u64) -> Result<Approximation, Error> {
+        let shape = march::checked_shape(model)?;
+        if size == 0 {
+            return Err(Error::ZeroSize);
+        }
+        let dimension = path_dimension(shape).ok_or_else(|| {
+            Error::setting("the model's horizon", "unbounded", "fixed for direct QMC: use `Rqmc`")
+        })?;
+        let sequence = match &self.sequence {
+            Some(sequence) => sequence.clone(),
+            None => Arc::new(Sobol::new(dimension.clamp(1, Sobol::MAX_DIMENSION))?),
+        };
+        check_fit(&sequence, size, dimension, "shorten the horizon, or use the sorted method")?;
+        let (ledger, watch) = (Ledger::new(shape.outputs(), self.record_steps), Watch::default());
+        let mut chains = Chains::new(model, ledger, Limit::DEFAULT, &watch);
+        run_paths(&mut chains, size, Batches::Small, &mut |column, out| column.read(&sequence, out))?;
+        Ok(Approximation::new(model, chains.ledger.finish(size)))
+    }
+}
+
+impl fmt::Debug for DirectQmc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DirectQmc").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,43 @@
+//! Plain Monte Carlo.
+
+use quasichain_chains::BlockModel;
+
+use crate::march::{self, BLOCK, Chains, Independent, Ledger, Limit};
+use crate::run::drive;
+use crate::{Error, Plan, Report};
+
+/// Plain Monte Carlo: independent chains on pseudo-random uniforms.
+///
+/// It takes any size up to 2⁴⁸ in constant memory, and its report also has the
+/// [variance of one path](Report::path_variance).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+#[must_use]
+pub struct MonteCarlo;
+
+impl MonteCarlo {
+    /// The method.
+    pub fn new() -> Self {
+        Self
+    }
+
+    /// Estimates every output of `model`.
+    ///
+    /// # Errors
+    ///
+    /// If the plan is invalid, or the model fails, yields NaN or never stops.
+    pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
+        let job = march::job(model, 1 << 48)?;
+        drive(plan, &job, &|size| {
+            Ok(Box::new(move |stream, watch| {
+                let ledger = Ledger::new(model.block_shape().outputs(), plan.record_steps);
+                let mut chains = Chains::new(model, ledger.with_paths(), Limit::of(plan), watch);
+                let mut supply = Independent::new(stream);
+                for first in (0..size).step_by(BLOCK) {
+                    chains.run((size - first).min(BLOCK as u64) as usize, &mut supply)?;
+                }
+                Ok(chains.ledger.finish(size))
+            }))
+        })
+    }
+}
