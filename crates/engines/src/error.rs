@@ -124,7 +124,9 @@ pub enum Error {
         cause: ModelError,
     },
     /// The run was cancelled, or its time ran out, before there was any result.
-    #[error("stopped before two replicates had finished: allow more time, or start at a smaller size")]
+    #[error(
+        "stopped before two replicates had finished: allow more time, or start at a smaller size"
+    )]
     Interrupted,
     /// Shards come from different runs.
     #[error("the shards differ in their {what}: merge only shards of one run")]
@@ -147,7 +149,11 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn setting(name: &'static str, value: impl ToString, requirement: &'static str) -> Self {
+    pub(crate) fn setting(
+        name: &'static str,
+        value: impl ToString,
+        requirement: &'static str,
+    ) -> Self {
         Self::Setting { name, value: value.to_string(), requirement }
     }
 

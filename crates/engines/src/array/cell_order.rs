@@ -84,7 +84,8 @@ mod tests {
     /// Five and more coordinates are no (0, m, s)-net, so this covers the skipped digits too.
     #[test]
     fn elimination_lists_the_points_as_sorting_them_would() {
-        for (axes, order) in (1..=6).flat_map(|axes| [(axes, Order::Gray), (axes, Order::Natural)]) {
+        for (axes, order) in (1..=6).flat_map(|axes| [(axes, Order::Gray), (axes, Order::Natural)])
+        {
             for sort in [Sort::batch(), Sort::split()] {
                 let net = Sobol::new(axes).unwrap().truncate(11).unwrap().with_order(order);
                 let mut columns = Columns::of(&net);

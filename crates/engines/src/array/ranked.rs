@@ -24,7 +24,12 @@ impl Ranked {
     }
 
     /// Gives rank i the point `start + i`.
-    pub(super) fn in_order(&mut self, points: Box<dyn PointSet>, start: u64, coordinates: Range<usize>) {
+    pub(super) fn in_order(
+        &mut self,
+        points: Box<dyn PointSet>,
+        start: u64,
+        coordinates: Range<usize>,
+    ) {
         (self.source, self.coordinates) = (Some((points, start)), coordinates);
     }
 

@@ -59,9 +59,14 @@ impl ArrayRqmc {
             let design = Design::new(self, shape, size)?;
             Ok(Box::new(move |stream, watch| {
                 let ledger = Ledger::new(shape.outputs(), plan.record_steps);
-                let mut chains = Chains::new(model, ledger, Limit::of(plan), watch).sorted_by(&self.sort);
-                let mut supply =
-                    Randomized { design: &design, stream, levels: &[], uniforms: Ranked::default() };
+                let mut chains =
+                    Chains::new(model, ledger, Limit::of(plan), watch).sorted_by(&self.sort);
+                let mut supply = Randomized {
+                    design: &design,
+                    stream,
+                    levels: &[],
+                    uniforms: Ranked::default(),
+                };
                 chains.run(size as usize, &mut supply)?;
                 Ok(chains.ledger.finish(size))
             }))

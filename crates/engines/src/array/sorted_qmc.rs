@@ -121,7 +121,8 @@ impl SortedQmc {
         let total = exponent(size, base)?;
         let even = |axis| (total + (axes - 1 - axis) as u32) / axes as u32;
         let digits = self.digits.clone().unwrap_or_else(|| (0..axes).map(even).collect());
-        if digits.len() != axes || digits.iter().map(|&d| u64::from(d)).sum::<u64>() != total.into() {
+        if digits.len() != axes || digits.iter().map(|&d| u64::from(d)).sum::<u64>() != total.into()
+        {
             let rule = "one for each key, and sum to the exponent of the size";
             return Err(Error::setting("digits", format!("{digits:?}"), rule));
         }

@@ -79,7 +79,12 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         Ok(())
     }
 
-    fn continue_from(&mut self, from: usize, scout: bool, supply: &mut dyn Supply) -> Result<(), Error> {
+    fn continue_from(
+        &mut self,
+        from: usize,
+        scout: bool,
+        supply: &mut dyn Supply,
+    ) -> Result<(), Error> {
         let unbounded = self.shape.horizon().is_none();
         for step in from..self.shape.horizon().unwrap_or(self.limit.steps) {
             if self.states.is_empty() {
@@ -141,7 +146,11 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             .map_err(Error::at(step))?;
             let Some(states) = self.states.get(block.clone()) else {
                 let rule = "the number asked for";
-                return Err(Error::setting("the number of initial states", self.states.len(), rule));
+                return Err(Error::setting(
+                    "the number of initial states",
+                    self.states.len(),
+                    rule,
+                ));
             };
             let any_stopped = model
                 .stop_block(scratch, step, states, &mut self.stopped[..block.len()])

@@ -64,7 +64,9 @@ impl Ledger {
             let totals = &mut paths.batch[output];
             match survivors {
                 None => totals[first..].iter_mut().zip(costs).for_each(|(total, c)| *total += c),
-                Some(all) => all[first..].iter().zip(costs).for_each(|(&i, c)| totals[i as usize] += c),
+                Some(all) => {
+                    all[first..].iter().zip(costs).for_each(|(&i, c)| totals[i as usize] += c)
+                }
             }
         }
         self.add(step, output, sum(costs))
@@ -84,7 +86,9 @@ impl Ledger {
         paths.count += new;
         for (totals, (mean, squares)) in paths.batch.iter_mut().zip(&mut paths.moments) {
             let batch_mean = sum(totals) / new;
-            totals.iter_mut().for_each(|total| *total = (*total - batch_mean) * (*total - batch_mean));
+            totals
+                .iter_mut()
+                .for_each(|total| *total = (*total - batch_mean) * (*total - batch_mean));
             let shift = batch_mean - *mean;
             *squares += sum(totals) + shift * shift * old * new / (old + new);
             *mean += shift * new / (old + new);

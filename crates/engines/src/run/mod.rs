@@ -5,7 +5,7 @@ mod growth;
 mod plan;
 mod report;
 
-pub(crate) use driver::{Job, Replicator, Stream, Watch, drive};
+pub(crate) use driver::{Job, Stream, Watch, drive};
 pub use plan::{Plan, Progress};
 pub(crate) use report::{Quantity, Replicate};
 pub use report::{Report, StopReason};

@@ -94,7 +94,12 @@ impl<'a, T: Clone> Arranger<'a, T> {
         Ok(())
     }
 
-    fn whole(&mut self, states: &mut Vec<T>, batch: usize, keys: &mut Keys<'_, T>) -> Result<(), Error> {
+    fn whole(
+        &mut self,
+        states: &mut Vec<T>,
+        batch: usize,
+        keys: &mut Keys<'_, T>,
+    ) -> Result<(), Error> {
         let precision = self.precision(states.len(), batch);
         if self.sorter.sort(states, &mut self.spare, keys, precision, 0)? == Side::Spare {
             mem::swap(states, &mut self.spare);

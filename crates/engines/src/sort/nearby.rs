@@ -50,7 +50,8 @@ fn count_inversions(padded: &[f64], reach: usize, places: &mut [u32]) {
             let before = &window[MAX_REACH - distance..][..LANES];
             let after = &window[MAX_REACH + distance..][..LANES];
             for lane in 0..LANES {
-                let change = i64::from(after[lane] < own[lane]) - i64::from(before[lane] > own[lane]);
+                let change =
+                    i64::from(after[lane] < own[lane]) - i64::from(before[lane] > own[lane]);
                 moves[lane] = moves[lane].wrapping_add(change);
             }
         }

@@ -23,10 +23,14 @@ fn keys(shape: usize, count: usize, seed: u64) -> Vec<f64> {
             4 => 7.5,
             5 => libm::exp(1400.0 * u - 700.0),
             6 => (word % 3) as f64 * 1e6 + u * 1e-6,
-            7 => [f64::INFINITY, f64::NEG_INFINITY, f64::MAX, f64::MIN, 0.0, -0.0, u][word as usize % 7],
+            7 => [f64::INFINITY, f64::NEG_INFINITY, f64::MAX, f64::MIN, 0.0, -0.0, u]
+                [word as usize % 7],
             8 => -(i as f64),
             9 => (word % 9) as f64 + if word.is_multiple_of(997) { u } else { 0.0 },
-            10 => (word % 5) as f64 + if word.is_multiple_of(997) { 1e4 * u - 5e3 } else { 0.0 }.round(),
+            10 => {
+                (word % 5) as f64
+                    + if word.is_multiple_of(997) { 1e4 * u - 5e3 } else { 0.0 }.round()
+            }
             _ => f64::from_bits(word % 1000),
         }
     };
@@ -101,7 +105,8 @@ fn the_hilbert_curve_steps_between_neighbours_on_any_scale() {
         let keys: Vec<f64> =
             (0..count * axes).map(|i| libm::exp(cell(i / axes, i % axes) as f64)).collect();
         for pair in Sort::hilbert().order(&keys, axes).unwrap().windows(2) {
-            let distance: usize = (0..axes).map(|a| cell(pair[0], a).abs_diff(cell(pair[1], a))).sum();
+            let distance: usize =
+                (0..axes).map(|a| cell(pair[0], a).abs_diff(cell(pair[1], a))).sum();
             assert_eq!(distance, 1, "{axes} axes");
         }
     }

@@ -29,7 +29,8 @@ impl Estimate {
         } else if scale == 0.0 {
             0.0
         } else {
-            let squares: Sum = replicates.iter().map(|x| (x - mean) / scale).map(|z| z * z).collect();
+            let squares: Sum =
+                replicates.iter().map(|x| (x - mean) / scale).map(|z| z * z).collect();
             scale * (squares.value() / (count * (count - 1.0))).sqrt()
         };
         Self { mean, std_error, truncation: 0.0, confidence, replicates }

@@ -65,7 +65,9 @@ impl DirectQmc {
         check_fit(&sequence, size, dimension, "shorten the horizon, or use the sorted method")?;
         let (ledger, watch) = (Ledger::new(shape.outputs(), self.record_steps), Watch::default());
         let mut chains = Chains::new(model, ledger, Limit::DEFAULT, &watch);
-        run_paths(&mut chains, size, Batches::Small, &mut |column, out| column.read(&sequence, out))?;
+        run_paths(&mut chains, size, Batches::Small, &mut |column, out| {
+            column.read(&sequence, out)
+        })?;
         Ok(Approximation::new(model, chains.ledger.finish(size)))
     }
 }

@@ -60,7 +60,8 @@ pub(super) fn run_paths<M: BlockModel>(
     fill: &mut Fill<'_>,
 ) -> Result<(), Error> {
     let batch = if batches == Batches::One { size } else { BLOCK as u64 };
-    let mut supply = Paths { fill, first: 0, next: 0, width: 0, rows: Vec::new(), column: Vec::new() };
+    let mut supply =
+        Paths { fill, first: 0, next: 0, width: 0, rows: Vec::new(), column: Vec::new() };
     while supply.first < size {
         chains.run(batch.min(size - supply.first) as usize, &mut supply)?;
         supply.first += batch;
@@ -105,7 +106,8 @@ impl Supply for Paths<'_, '_> {
         self.width = width;
         self.rows.resize(count * width, 0.0);
         for within_step in 0..width {
-            let column = Column { coordinate: self.next, within_step, first: self.first, survivors };
+            let column =
+                Column { coordinate: self.next, within_step, first: self.first, survivors };
             if width == 1 {
                 (self.fill)(column, &mut self.rows)?;
             } else {

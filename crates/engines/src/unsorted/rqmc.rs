@@ -80,7 +80,8 @@ impl Rqmc {
             return Err(Error::setting("the dimension", dimension, rule));
         }
         drive(plan, &job, &|size| {
-            let points = (dimension > 0).then(|| self.points.prepare(size, dimension)).transpose()?;
+            let points =
+                (dimension > 0).then(|| self.points.prepare(size, dimension)).transpose()?;
             Ok(Box::new(move |stream, watch| {
                 let points = points.as_ref().map(|points| points.randomize(stream));
                 let ledger = Ledger::new(shape.outputs(), plan.record_steps);
@@ -88,7 +89,9 @@ impl Rqmc {
                 let mut strata = Vec::new();
                 run_paths(&mut chains, size, batches, &mut |column, out| {
                     match (&points, self.padding) {
-                        (Some(points), _) if column.coordinate < dimension => column.read(points, out)?,
+                        (Some(points), _) if column.coordinate < dimension => {
+                            column.read(points, out)?
+                        }
                         (_, Padding::Random) => fill_uniforms(stream, out),
                         (_, Padding::LatinHypercube) => fill_latin(stream, &mut strata, out),
                     }
