@@ -1,0 +1,8 @@
+//! The engines against closed forms, against each other's bits, and on bad input.
+
+mod bad_input;
+mod deterministic;
+mod means;
+mod models;
+mod plans;
+mod reproducibility;
