@@ -5,5 +5,8 @@
 //! `ROWS`, and list it in `src/rows/mod.rs`. `src/rows/math.rs` is a short example, and
 //! `peers/driver.py` describes the drivers.
 
+pub mod array;
+mod baselines;
 pub mod harness;
+pub mod models;
 pub mod rows;

@@ -3,9 +3,11 @@
 use criterion::Criterion;
 
 mod chains;
+mod engines;
 
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     chains::benches(&mut criterion);
+    engines::benches(&mut criterion);
     criterion.final_summary();
 }

@@ -3,13 +3,13 @@
 use super::{Contest, Options, Result, Row, Sample, Side};
 
 /// A first round shorter than this is a warm-up. A longer one has warmed itself up.
-const WARM_UP_NS: f64 = 2e9;
+const WARM_UP_NS: f64 = 5e8;
 /// Rounds go on until there are `MIN_ROUNDS` and they have taken `ENOUGH_NS`.
 const MIN_ROUNDS: usize = 3;
 const ENOUGH_NS: f64 = 1e9;
 /// No round starts past either of these limits.
 const MAX_ROUNDS: usize = 1000;
-const MAX_NS: f64 = 15e9;
+const MAX_NS: f64 = 10e9;
 
 /// The result of one side.
 #[derive(Clone, Debug)]
@@ -97,7 +97,7 @@ mod tests {
     }
 
     fn contest() -> Contest {
-        let ours = scripted(1e8, [9e8, 1e8, 7e8, 2e8], 1.0);
+        let ours = scripted(1e8, [3e8, 1e8, 7e8, 2e8], 1.0);
         Contest::new(ours, scripted(1e7, [1e8, 3e8, 1e8, 2e8], 1.5))
     }
 

@@ -2,12 +2,14 @@
 
 use crate::harness::Row;
 
+pub mod array;
 mod math;
 
 /// Every row, in the order in which they run.
 #[rustfmt::skip]
 pub fn all() -> Vec<Row> {
     [
+        array::ROWS,
         math::ROWS,
     ]
     .concat()
