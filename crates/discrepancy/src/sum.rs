@@ -16,14 +16,46 @@ impl Sum {
 
     #[inline(always)]
     pub(crate) fn add(&mut self, term: f64) {
-        let high = self.high + term;
-        let taken = high - self.high;
-        self.low += (self.high - (high - taken)) + (term - taken);
-        self.high = high;
+        add(&mut self.high, &mut self.low, term);
     }
 
     pub(crate) fn value(self) -> f64 {
         // After an overflow `low` is NaN.
         if self.high.is_finite() { self.high + self.low } else { self.high }
     }
+}
+
+/// `N` such sums side by side, laid out for vector instructions.
+pub(crate) struct Lanes<const N: usize> {
+    high: [f64; N],
+    low: [f64; N],
+}
+
+impl<const N: usize> Lanes<N> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        Self { high: [0.0; N], low: [0.0; N] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn add(&mut self, terms: [f64; N]) {
+        for ((high, low), term) in self.high.iter_mut().zip(&mut self.low).zip(terms) {
+            add(high, low, term);
+        }
+    }
+
+    /// Numbers that add up to the total of all lanes.
+    #[inline(always)]
+    pub(crate) fn parts(self) -> impl Iterator<Item = f64> {
+        self.high.into_iter().chain(self.low)
+    }
+}
+
+/// Adds `term` to `high`, and the exact rounding error of that to `low`.
+#[inline(always)]
+fn add(high: &mut f64, low: &mut f64, term: f64) {
+    let sum = *high + term;
+    let taken = sum - *high;
+    *low += (*high - (sum - taken)) + (term - taken);
+    *high = sum;
 }

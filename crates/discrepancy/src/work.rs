@@ -4,8 +4,8 @@ use crate::Error;
 
 /// The steps that one call may take unless its `work_limit` says otherwise.
 ///
-/// A step is roughly a nanosecond of one current core, so this is about ten seconds. Steps are
-/// counted, not timed: the same input is accepted or refused on every machine.
+/// A step takes one or two nanoseconds, so this is ten to twenty seconds. Steps are counted,
+/// not timed: the same input is accepted or refused on every machine.
 pub const DEFAULT_WORK_LIMIT: u64 = 10_000_000_000;
 
 /// Refuses `needed` steps if they pass `limit`. A limit of `u64::MAX` refuses nothing.

@@ -1,6 +1,6 @@
 //! The factor that one coordinate contributes to each kernel.
 
-use crate::cube::smaller;
+use crate::cube::{larger, smaller};
 
 pub(super) trait Kernel {
     const NAME: &'static str;
@@ -67,13 +67,13 @@ impl Kernel for Centered {
     }
 
     fn prepare(x: f64) -> [f64; 2] {
-        [(1.5 - x).max(1.0), (0.5 + x).max(1.0)]
+        [1.5 - x, 0.5 + x].map(|reach| reach.max(1.0))
     }
 
     #[inline(always)]
     fn multiply<const N: usize>(products: &mut [f64; N], x: [f64; 2], y: &[[f64; N]; 2]) {
-        let side = usize::from(x[1] > x[0]);
-        let reach = crate::cube::larger(x[1], x[0]);
+        let side = usize::from(x[1].to_bits() > x[0].to_bits());
+        let reach = larger(x[1], x[0]);
         for (product, &y) in products.iter_mut().zip(&y[side]) {
             *product *= smaller(reach, y);
         }

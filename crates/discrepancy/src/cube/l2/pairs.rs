@@ -2,7 +2,7 @@
 
 use super::kernels::Kernel;
 use crate::Sample;
-use crate::sum::Sum;
+use crate::sum::{Lanes, Sum};
 
 /// Points to a block. It is the same at every SIMD level, which fixes the order of the sum.
 const LANES: usize = 32;
@@ -21,38 +21,41 @@ pub(super) fn sum<K: Kernel>(sample: &Sample, scales: &[f64]) -> f64 {
             [parts[0][i % LANES], parts[1][i % LANES]] = K::prepare(x);
         }
     }
-    quasichain_simd::dispatch(
-        #[inline(always)]
-        || sum_blocks::<K>(&axes, points, scales),
-    )
+    if scales.iter().all(|&scale| scale == 1.0) {
+        quasichain_simd::dispatch(
+            #[inline(always)]
+            || sum_blocks::<K, false>(&axes, points, scales),
+        )
+    } else {
+        quasichain_simd::dispatch(
+            #[inline(always)]
+            || sum_blocks::<K, true>(&axes, points, scales),
+        )
+    }
 }
 
 #[inline(always)]
-fn sum_blocks<K: Kernel>(axes: &[Axis], points: usize, scales: &[f64]) -> f64 {
+fn sum_blocks<K: Kernel, const SCALED: bool>(axes: &[Axis], points: usize, scales: &[f64]) -> f64 {
     let blocks = || axes.chunks_exact(scales.len());
     let mut total = Sum::default();
     for (index, rows) in blocks().enumerate() {
+        // Only the last block has padding, and only against itself does it give the columns.
         let filled = LANES.min(points - index * LANES);
-        // Only the last block has padding, and it meets itself alone in the role of columns.
-        for &lane in &block_pair::<K>(rows, filled, rows, scales)[..filled] {
+        for &lane in &block_pair::<K, SCALED>(rows, filled, rows, scales)[..filled] {
             total.add(lane);
         }
+        let mut lanes = Lanes::<LANES>::new();
         for columns in blocks().take(index) {
-            let mut lanes = block_pair::<K>(rows, filled, columns, scales);
-            for width in [16, 8, 4, 2, 1] {
-                for lane in 0..width {
-                    lanes[lane] += lanes[lane + width];
-                }
-            }
-            total.add(2.0 * lanes[0]);
+            lanes.add(block_pair::<K, SCALED>(rows, filled, columns, scales));
         }
+        lanes.parts().for_each(|part| total.add(2.0 * part));
     }
     total.value()
 }
 
 /// For each point of `columns`, the sum of K over the first `filled` points of `rows`.
 #[inline(always)]
-fn block_pair<K: Kernel>(
+fn block_pair<K: Kernel, const SCALED: bool>(
     rows: &[Axis],
     filled: usize,
     columns: &[Axis],
@@ -63,8 +66,7 @@ fn block_pair<K: Kernel>(
         let mut products = [1.0; LANES];
         for ((Axis(x), Axis(y)), &scale) in rows.iter().zip(columns).zip(scales) {
             K::multiply(&mut products, [x[0][row], x[1][row]], y);
-            if scale != 1.0 {
-                std::hint::cold_path();
+            if SCALED {
                 products.iter_mut().for_each(|product| *product *= scale);
             }
         }

@@ -5,6 +5,7 @@
 
 mod branch;
 mod climb;
+mod cover;
 mod kinetic;
 mod plane;
 mod ranks;
@@ -68,8 +69,8 @@ impl Sample<'_> {
     /// Certified bounds on the star discrepancy of a sample of any size.
     ///
     /// They are exact if [`star`](Self::star) is within the work limit. If not, a fifth of the
-    /// limit goes to a local search for a bad box, and to a branch and bound over all boxes,
-    /// which often finishes too. The upper bound loosens quickly as the dimension grows.
+    /// limit goes to a local search for a bad box, which gives the lower bound, and to bracketing
+    /// all boxes, which gives the upper. That one loosens quickly as the dimension grows.
     ///
     /// ```
     /// use quasichain_discrepancy::Sample;
@@ -96,18 +97,19 @@ impl Sample<'_> {
     }
 }
 
-/// Proves ever smaller upper bounds until the budget ends, a third of it going to the climber.
+/// Bounds from a grid of corners, which is best in few dimensions, then from branch and bound,
+/// which is best for few points or many dimensions. The climber keeps pace with the latter.
 fn search(ranks: &Ranks, budget: u64) -> (f64, f64) {
+    let (mut lower, mut upper) = (0.0, cover::upper_bound(ranks, budget / 2));
     let mut climber = Climber::new(ranks);
-    let mut brancher = Brancher::new(ranks, budget / 3 * 2);
+    let mut brancher = Brancher::new(ranks, budget / 3);
     // The work of a proof grows like target^-s, so each takes about twice that of the last.
     let shrink = 1.0 - 0.7 / ranks.dimension() as f64;
-    let (mut lower, mut upper) = (0.0, 1.0);
     while lower < upper {
-        lower = larger(lower, climber.run_until(brancher.spent() / 2));
+        lower = larger(lower, climber.run_until(budget / 100 + brancher.spent() / 3));
         match brancher.prove(upper * shrink, &mut lower) {
             Some(proved) => upper = proved,
-            None => return (larger(lower, climber.run_until(budget / 3)), upper),
+            None => return (larger(lower, climber.run_until(budget / 6)), upper),
         }
     }
     (lower, lower)
