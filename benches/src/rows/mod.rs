@@ -3,6 +3,7 @@
 use crate::harness::Row;
 
 pub mod array;
+mod discrepancy;
 mod math;
 
 /// Every row, in the order in which they run.
@@ -10,6 +11,7 @@ mod math;
 pub fn all() -> Vec<Row> {
     [
         array::ROWS,
+        discrepancy::ROWS,
         math::ROWS,
     ]
     .concat()
