@@ -1,0 +1,178 @@
+//! Checks a program and compiles it for given constants.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::modules::{Instance, instantiate};
+use super::{Assignment, Command, Compiled, Update, initial, rewards, system};
+use crate::error::Result;
+use crate::expr::{Code, Guard, Scope, Term};
+use crate::state::{Field, State, Variable};
+use crate::syntax::ast::{self, Name};
+use crate::{Constants, Error, ErrorKind, Type, limits};
+
+/// A variable's declaration, its name after renaming, and its module unless it is global.
+type Declared<'a> = (&'a ast::Variable, &'a Name, Option<usize>);
+
+pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Result<Compiled> {
+    let modules = instantiate(&program.modules)?;
+    let mut scope = Scope::new(constants);
+    scope.declare(&program.declarations)?;
+    let declared = declare_variables(program, &modules, &mut scope)?;
+    check_declarations(&program.declarations, &mut scope)?;
+
+    let (mut variables, mut values) = (Vec::<Variable>::new(), Vec::new());
+    for &(variable, name, module) in &declared {
+        scope.renaming = module.and_then(|module| modules[module].renaming.as_ref());
+        let (low, high, value) = range_and_start(variable, name, &mut scope)?;
+        let field = Field::after(variables.last().map(|last| last.field), low, high);
+        variables.push(Variable { name: name.clone(), ty: variable.ty, low, high, field });
+        values.push(value);
+    }
+
+    let mut commands = Vec::new();
+    let mut listed = Vec::new();
+    for (index, module) in modules.iter().enumerate() {
+        scope.renaming = module.renaming.as_ref();
+        let mut actions = Vec::new();
+        for command in module.commands {
+            let action = command.action.as_ref().map(|action| scope.renamed(action).text());
+            actions.push((action, commands.len()));
+            let compiled = compile(command, index, &declared, &variables, &mut scope);
+            commands.push(compiled.map_err(|error| module.blame(error))?);
+        }
+        listed.push((module.name, actions));
+    }
+    scope.renaming = None;
+    let actions = system::compose(&listed, program.system.as_ref())?;
+
+    let mut names = HashMap::new();
+    for structure in &program.rewards {
+        if let Some(name) = &structure.name
+            && let Some(first) = names.insert(name.text(), name)
+        {
+            return Err(Error::duplicate(name, name.text(), first));
+        }
+        rewards::Rewards::new(structure, &actions, &variables, &mut scope)?;
+    }
+
+    if let Some(predicate) = &program.initial {
+        if let Some(own) = declared.iter().find_map(|(variable, ..)| variable.initial.as_ref()) {
+            let message = "a variable cannot have an initial value beside `init ... endinit`";
+            return Err(Error::invalid(&own.at, message));
+        }
+        values = initial::solve(&scope.typed(predicate, Type::Bool)?, &variables, &predicate.at)?;
+    }
+    Ok(Compiled {
+        program: Arc::clone(program),
+        constants: constants.clone(),
+        initial: State::pack(&variables, values),
+        variables,
+        commands,
+        actions,
+    })
+}
+
+fn declare_variables<'a>(
+    program: &'a ast::Program,
+    modules: &'a [Instance<'a>],
+    scope: &mut Scope<'a>,
+) -> Result<Vec<Declared<'a>>> {
+    let mut declared: Vec<_> = program.globals.iter().map(|v| (v, &v.name, None)).collect();
+    for (index, module) in modules.iter().enumerate() {
+        module.check_renaming(scope)?;
+        scope.renaming = module.renaming.as_ref();
+        declared.extend(module.variables.iter().map(|v| (v, scope.renamed(&v.name), Some(index))));
+        if let Some((_, name, _)) = declared.get(limits::VARIABLES) {
+            return Err(Error::limit(name, limits::VARIABLES, "variables"));
+        }
+    }
+    scope.renaming = None;
+    for (index, &(variable, name, _)) in declared.iter().enumerate() {
+        scope.declare_variable(name, index, variable.ty)?;
+    }
+    Ok(declared)
+}
+
+/// Finds the faults in definitions that nothing uses yet. Their constants may stay undefined.
+fn check_declarations(declarations: &ast::Declarations, scope: &mut Scope) -> Result<()> {
+    let excuse = |result: Result<()>| match result {
+        Err(error) if matches!(error.kind(), ErrorKind::UndefinedConstant(_)) => Ok(()),
+        other => other,
+    };
+    let constants = declarations.constants.iter().map(|constant| &constant.name);
+    for name in constants.chain(declarations.formulas.iter().map(|formula| &formula.name)) {
+        excuse(scope.name(name).map(drop))?;
+    }
+    declarations.labels.iter().try_for_each(|label| excuse(scope.label(&label.name).map(drop)))
+}
+
+fn range_and_start(
+    variable: &ast::Variable,
+    name: &Name,
+    scope: &mut Scope,
+) -> Result<(i64, i64, i64)> {
+    let (low, high, default) = match &variable.range {
+        Some((low, high)) => {
+            let low = scope.constant(low, Type::Int)? as i64;
+            (low, scope.constant(high, Type::Int)? as i64, low)
+        }
+        None if variable.ty == Type::Bool => (0, 1, 0),
+        None => (-limits::INTEGER, limits::INTEGER, 0),
+    };
+    let text = name.text();
+    if low > high {
+        return Err(Error::invalid(
+            name,
+            format!("the range [{low}..{high}] of `{text}` is empty"),
+        ));
+    }
+    let Some(initial) = &variable.initial else { return Ok((low, high, default)) };
+    let value = scope.constant(initial, variable.ty)? as i64;
+    if !(low..=high).contains(&value) {
+        let message = format!("`{text}` starts at {value}, outside its range [{low}..{high}]");
+        return Err(Error::new(ErrorKind::OutOfRange(value), &initial.at, message));
+    }
+    Ok((low, high, value))
+}
+
+fn compile(
+    command: &ast::Command,
+    module: usize,
+    declared: &[Declared],
+    variables: &[Variable],
+    scope: &mut Scope,
+) -> Result<Command> {
+    let condition = scope.typed(&command.guard, Type::Bool)?;
+    let mut updates = Vec::new();
+    for update in &command.updates {
+        let term = scope.typed(&update.weight, Type::Double)?;
+        let mut assignments = Vec::<Assignment>::new();
+        for (name, value) in &update.assignments {
+            let (variable, ty) = scope.variable(name)?;
+            let fault = match declared[variable].2 {
+                Some(owner) if owner != module => Some("belongs to another module"),
+                None if command.action.is_some() => {
+                    Some("is global, so a command with an action cannot change it")
+                }
+                _ if assignments.iter().any(|earlier| earlier.variable == variable) => {
+                    Some("is assigned twice in one update")
+                }
+                _ => None,
+            };
+            if let Some(fault) = fault {
+                let message = format!("`{}` {fault}", variables[variable].name.text());
+                return Err(Error::invalid(name, message));
+            }
+            let term = scope.typed(value, ty)?;
+            if !matches!(term, Term::Variable(same) if same == variable) {
+                let (code, at) = (Code::new(&term, variables), name.through(&value.at));
+                assignments.push(Assignment { variable, code, term, at });
+            }
+        }
+        let (weight, at) = (Code::new(&term, variables), update.weight.at.clone());
+        updates.push(Update { weight, term, assignments, at });
+    }
+    let guard = Guard::new(&condition, variables);
+    Ok(Command { guard, condition, updates, at: command.at.clone() })
+}
