@@ -49,6 +49,17 @@ pub enum Error {
         /// The size asked for.
         size: u64,
     },
+    /// The chains of the counting engine occupy more states than it may hold.
+    #[error(
+        "the chains occupy more than {limit} states at step {step}: use a smaller size, or allow \
+         more states"
+    )]
+    TooManyStates {
+        /// The step at which they did.
+        step: usize,
+        /// The most states allowed.
+        limit: usize,
+    },
     /// The point set has too few coordinates.
     #[error("the run needs points of dimension {needed}, but these have {available}: {remedy}")]
     Dimension {

@@ -32,6 +32,7 @@
 //! | Method | Uniforms | Result |
 //! |---|---|---|
 //! | [`ArrayRqmc`] | a fresh point set at each step, matched to the sorted chains | [`Report`] |
+//! | [`CountingRqmc`] | the same for discrete chains, counted by state; [`DiscreteRqmc`] picks between the two | [`Report`] |
 //! | [`MonteCarlo`] | independent | [`Report`] |
 //! | [`Rqmc`] | one randomized point a path, with or without [`Padding`] | [`Report`] |
 //! | [`LatinSupercube`] | a shuffled point set for each group of uniforms | [`Report`] |
@@ -44,6 +45,7 @@
 
 mod approximation;
 mod array;
+mod counting;
 mod error;
 mod march;
 mod points;
@@ -54,6 +56,7 @@ mod unsorted;
 
 pub use approximation::Approximation;
 pub use array::{ArrayRqmc, SortedQmc};
+pub use counting::{CountingRqmc, DiscreteRqmc};
 pub use error::Error;
 pub use points::Points;
 #[doc(no_inline)]

@@ -105,6 +105,7 @@ impl Ledger {
             steps: means(self.steps.unwrap_or_default()),
             spreads: moments.iter().map(|(_, squares)| squares / size as f64).collect(),
             cut_off: self.cut_off,
+            rounding: Vec::new(),
         }
     }
 }

@@ -84,7 +84,13 @@ pub(crate) fn drive<'a>(
                 replicator?
             }
         };
-        let replicates = driver.round(size, &replicator, previous.as_ref())?;
+        let replicates = match (driver.round(size, &replicator, previous.as_ref()), &previous) {
+            // The counting engine has run out of room.
+            (Err(Error::TooManyStates { .. }), Some(report)) => {
+                return Ok(report.clone().stopped(StopReason::SizeLimit));
+            }
+            (replicates, _) => replicates?,
+        };
         let complete = replicates.len() == driver.indices.len();
         let report = Report::new(plan, size, job.quantities.clone(), replicates);
         if !complete {

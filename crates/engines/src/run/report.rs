@@ -19,6 +19,8 @@ pub(crate) struct Replicate {
     pub(crate) spreads: Vec<f64>,
     /// How many chains the step limit ended.
     pub(crate) cut_off: u64,
+    /// If it can matter, a bound on what rounding did to each value.
+    pub(crate) rounding: Vec<f64>,
 }
 
 /// A number to estimate from the values of the replicates.
@@ -226,7 +228,9 @@ impl Report {
 
     /// The mean of one value of the replicates.
     pub(crate) fn column(&self, level: Confidence, at: usize) -> Estimate {
+        let rounding = self.replicates.iter().filter_map(|r| r.rounding.get(at));
         Estimate::mean_of(self.replicates.iter().map(|r| r.values[at]).collect(), level)
+            .with_truncation(rounding.copied().fold(0.0, f64::max))
     }
 
     fn estimate_at(&self, level: Confidence, output: usize) -> Estimate {

@@ -1,0 +1,279 @@
+//! All the chains of a replicate, as a count for each occupied state.
+
+use std::ops::Range;
+
+use quasichain_chains::ModelError;
+use quasichain_chains::discrete::DiscreteModel;
+
+use super::net::{Mark, Net, Queries};
+use super::table::{Id, Table, UNPLACED};
+use crate::stats::Sum;
+
+/// A run is listed if it has at most this many chains for each threshold of its row.
+const LISTED_PER_THRESHOLD: i64 = 2;
+
+/// Runs are moved this many at a time, so that their queries stay in cache.
+const BATCH: usize = 128;
+
+/// The table is emptied when it holds this many items, and [`SLACK`] times what one step uses.
+const MIN_FOOTPRINT: usize = 1 << 20;
+const SLACK: usize = 8;
+
+/// The chains in one state. Sorted, they have consecutive ranks.
+#[derive(Clone, Copy)]
+struct Run {
+    id: Id,
+    count: i64,
+}
+
+/// The values of one output over all chains at one step.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Takings {
+    pub(super) total: Sum,
+    /// The largest absolute value among the chains that go on.
+    pub(super) largest_running: f64,
+    /// The same among those that stop.
+    pub(super) largest_stopping: f64,
+}
+
+impl Takings {
+    #[inline]
+    fn add(&mut self, count: i64, value: f64, stops: bool) {
+        self.total.add(count as f64 * value);
+        let largest = if stops { &mut self.largest_stopping } else { &mut self.largest_running };
+        *largest = largest.max(value.abs());
+    }
+}
+
+/// The counts that a step has delivered so far.
+#[derive(Default)]
+struct Arrivals {
+    counts: Vec<i64>,
+    /// The states with a count, each once, and room for one more.
+    reached: Vec<Id>,
+    len: usize,
+}
+
+impl Arrivals {
+    #[inline(always)]
+    fn add(&mut self, id: Id, count: i64) {
+        let total = &mut self.counts[id as usize];
+        self.reached[self.len] = id;
+        self.len += usize::from((*total == 0) & (count > 0));
+        *total += count;
+    }
+}
+
+pub(super) struct Crowd<'m, M: DiscreteModel> {
+    model: &'m M,
+    table: Table<'m, M>,
+    /// In state order.
+    runs: Vec<Run>,
+    rows: Vec<Range<usize>>,
+    ranks: Vec<i64>,
+    points: Vec<i64>,
+    queries: Queries,
+    arrivals: Arrivals,
+    takings: Vec<Takings>,
+    /// One bit for each place in the table's order.
+    occupied: Vec<u64>,
+    /// The states sorted by comparison since the table was last ordered.
+    compared: usize,
+}
+
+impl<'m, M: DiscreteModel> Crowd<'m, M> {
+    pub(super) fn new(model: &'m M) -> Self {
+        Self {
+            model,
+            table: Table::new(model),
+            runs: Vec::new(),
+            rows: Vec::new(),
+            ranks: Vec::new(),
+            points: Vec::new(),
+            queries: Queries::default(),
+            arrivals: Arrivals::default(),
+            takings: vec![Takings::default(); model.block_shape().outputs()],
+            occupied: Vec::new(),
+            compared: 0,
+        }
+    }
+
+    /// The number of occupied states.
+    pub(super) fn states(&self) -> usize {
+        self.runs.len()
+    }
+
+    /// The number of chains that are still running.
+    pub(super) fn chains(&self) -> u64 {
+        self.runs.iter().map(|run| run.count as u64).sum()
+    }
+
+    /// The thresholds in the rows of the last move, summed over its chains.
+    pub(super) fn thresholds_met(&self) -> f64 {
+        let met = |(row, ranks): (&Range<usize>, &[i64])| {
+            (row.len() - 1) as f64 * (ranks[1] - ranks[0]) as f64
+        };
+        self.rows.iter().zip(self.ranks.windows(2)).map(met).sum()
+    }
+
+    /// A crowd of up to `size` of these chains, at evenly spaced ranks.
+    pub(super) fn sample(&self, size: u64) -> Result<Self, ModelError> {
+        let mut sample = Self::new(self.model);
+        let stride = self.chains().div_ceil(size) as i64;
+        let mut rank = stride / 2;
+        for run in &self.runs {
+            let count = (rank + run.count) / stride - rank / stride;
+            rank += run.count;
+            if count > 0 {
+                let id = sample.table.intern(self.table.state(run.id))?;
+                sample.runs.push(Run { id, count });
+            }
+        }
+        Ok(sample)
+    }
+
+    /// Spreads `size` chains over the initial states.
+    pub(super) fn start(&mut self, size: u64, net: &Net) -> Result<(), ModelError> {
+        self.runs.clear();
+        self.runs.push(Run { id: 0, count: size as i64 });
+        self.rows.clear();
+        self.rows.push(self.table.store(self.model.initial_row())?);
+        self.scatter(net)
+    }
+
+    /// Sums each output's values over the chains, and removes the chains that stop at `step`.
+    pub(super) fn settle(&mut self, step: usize) -> Result<&[Takings], ModelError> {
+        self.takings.fill(Takings::default());
+        let pays = self.model.step_weight(step) != 0.0;
+        let mut kept = 0;
+        for index in 0..self.runs.len() {
+            let run = self.runs[index];
+            let (stops_from, values) = self.table.inspect(run.id)?;
+            let stops = step >= stops_from;
+            for (takings, &value) in self.takings.iter_mut().zip(values) {
+                if pays && value != 0.0 {
+                    takings.add(run.count, value, stops);
+                }
+            }
+            self.runs[kept] = run;
+            kept += usize::from(!stops);
+        }
+        self.runs.truncate(kept);
+        Ok(&self.takings)
+    }
+
+    /// Moves every chain by the point of `net` that has its rank.
+    pub(super) fn advance(&mut self, net: &Net) -> Result<(), ModelError> {
+        self.rows.clear();
+        for run in &self.runs {
+            self.rows.push(self.table.row(run.id)?);
+        }
+        self.scatter(net)
+    }
+
+    /// Sends each run along its row.
+    fn scatter(&mut self, net: &Net) -> Result<(), ModelError> {
+        self.arrivals.counts.resize(self.table.len(), 0);
+        self.arrivals.reached.resize(self.table.len() + 1, 0);
+        self.ranks.clear();
+        self.ranks.push(0);
+        self.ranks.extend(self.runs.iter().scan(0, |rank, run| {
+            *rank += run.count;
+            Some(*rank)
+        }));
+        net.locate(&self.ranks, &mut self.points);
+        for first in (0..self.runs.len()).step_by(BATCH) {
+            self.scatter_batch(net, first..self.runs.len().min(first + BATCH));
+        }
+        self.gather();
+        self.trim()
+    }
+
+    fn scatter_batch(&mut self, net: &Net, batch: Range<usize>) {
+        let mark = |index: usize| Mark { rank: self.ranks[index], point: self.points[index] };
+        let (mut asked, mut len) = ([0; BATCH], 0);
+        self.queries.clear();
+        for index in batch {
+            let (targets, thresholds) = self.table.moves(self.rows[index].clone());
+            let (start, end) = (mark(index), mark(index + 1));
+            if end.rank - start.rank > LISTED_PER_THRESHOLD * thresholds.len() as i64 {
+                self.queries.push(start, end, thresholds);
+                asked[len] = index;
+                len += 1;
+                continue;
+            }
+            let mut point = start.point;
+            for rank in start.rank..end.rank {
+                self.arrivals.add(targets[thresholds.partition_point(|&t| t <= point)], 1);
+                point = net.next(rank, point);
+            }
+        }
+        net.count(&mut self.queries);
+        let mut query = 0;
+        for &index in &asked[..len] {
+            let (targets, thresholds) = self.table.moves(self.rows[index].clone());
+            let mut placed = 0;
+            for &target in &targets[..thresholds.len()] {
+                let under = self.queries.answer(query);
+                self.arrivals.add(target, under - placed);
+                (placed, query) = (under, query + 1);
+            }
+            self.arrivals.add(targets[thresholds.len()], self.runs[index].count - placed);
+        }
+    }
+
+    /// Turns the arrivals into runs. States with a place are sorted through a bitmap, and the
+    /// others by comparison, until that has cost as much as placing them all.
+    fn gather(&mut self) {
+        let Self { table, runs, arrivals, occupied, .. } = self;
+        if self.compared > table.len() {
+            table.order_all();
+            self.compared = 0;
+        }
+        occupied.resize(table.len().div_ceil(64), 0);
+        let (mut low, mut high, mut unplaced) = (occupied.len(), 0, 0);
+        for index in 0..std::mem::take(&mut arrivals.len) {
+            let id = arrivals.reached[index];
+            let place = table.place(id);
+            if place == UNPLACED {
+                arrivals.reached[unplaced] = id;
+                unplaced += 1;
+            } else {
+                let word = place as usize / 64;
+                occupied[word] |= 1 << (place % 64);
+                (low, high) = (low.min(word), high.max(word + 1));
+            }
+        }
+        let mut take =
+            |id: Id| Run { id, count: std::mem::take(&mut arrivals.counts[id as usize]) };
+        runs.clear();
+        for (word, bits) in occupied.iter_mut().enumerate().take(high).skip(low) {
+            while *bits != 0 {
+                runs.push(take(table.at_place(word * 64 + bits.trailing_zeros() as usize)));
+                *bits &= *bits - 1;
+            }
+        }
+        if unplaced > 0 {
+            runs.extend(arrivals.reached[..unplaced].iter().map(|&id| take(id)));
+            runs.sort_by(|a, b| table.compare(a.id, b.id));
+            self.compared += runs.len();
+        }
+    }
+
+    /// Forgets the states that the chains have left, once they far outnumber the occupied ones.
+    fn trim(&mut self) -> Result<(), ModelError> {
+        if self.table.footprint() < MIN_FOOTPRINT {
+            return Ok(());
+        }
+        let used = self.rows.iter().map(Range::len).sum::<usize>()
+            + self.runs.len() * (1 + self.takings.len());
+        if self.table.footprint() > SLACK * used {
+            let old = std::mem::replace(&mut self.table, Table::new(self.model));
+            for run in &mut self.runs {
+                run.id = self.table.intern(old.state(run.id))?;
+            }
+            self.compared = 0;
+        }
+        Ok(())
+    }
+}

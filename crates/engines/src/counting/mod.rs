@@ -1,0 +1,12 @@
+//! Array-RQMC for discrete chains that counts the chains in each state instead of listing them.
+
+mod crowd;
+mod engine;
+mod net;
+mod pick;
+mod rounding;
+mod table;
+mod walk;
+
+pub use engine::CountingRqmc;
+pub use pick::DiscreteRqmc;

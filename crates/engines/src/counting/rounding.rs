@@ -1,0 +1,44 @@
+//! A bound on the bias that comes from rounding the probabilities.
+
+use super::crowd::Takings;
+
+/// The most probability that one threshold misplaces: half a unit in the last place each for the
+/// division that made its probability, for the running sum, and for the grid of the uniforms.
+const PER_THRESHOLD: f64 = 2.0 * f64::EPSILON;
+
+/// A simulated path and an exact one can be coupled so that they part only where a uniform falls
+/// between a threshold and its rounded value. The bias is at most the probability of that, times
+/// twice the largest total of a path. The visited states stand in for all states in that total.
+pub(super) struct Rounding {
+    /// The mean number of thresholds that a path meets.
+    thresholds: f64,
+    /// For each output, the largest costs of running chains summed over the steps, and the largest
+    /// cost of stopping, which a path pays once.
+    largest: Vec<(f64, f64)>,
+}
+
+impl Rounding {
+    pub(super) fn new(outputs: usize) -> Self {
+        Self { thresholds: 0.0, largest: vec![(0.0, 0.0); outputs] }
+    }
+
+    pub(super) fn note_thresholds(&mut self, per_chain: f64) {
+        self.thresholds += per_chain;
+    }
+
+    pub(super) fn note_costs(&mut self, weight: f64, takings: &[Takings]) {
+        for ((running, stopping), takings) in self.largest.iter_mut().zip(takings) {
+            *running += weight.abs() * takings.largest_running;
+            *stopping = stopping.max(weight.abs() * takings.largest_stopping);
+        }
+    }
+
+    /// The bound for each output.
+    pub(super) fn bounds(&self) -> Vec<f64> {
+        let parting = self.thresholds * PER_THRESHOLD;
+        self.largest
+            .iter()
+            .map(|(running, stopping)| 2.0 * parting * (running + stopping))
+            .collect()
+    }
+}

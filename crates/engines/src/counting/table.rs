@@ -1,0 +1,187 @@
+//! The states met so far, numbered, with their rows, values and order.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+use std::slice;
+
+use indexmap::IndexSet;
+use quasichain_chains::ModelError;
+use quasichain_chains::discrete::{DiscreteModel, Row};
+use rustc_hash::FxBuildHasher;
+
+use super::net::{CERTAIN, threshold};
+
+/// The number of a state.
+pub(super) type Id = u32;
+
+/// The `place` of a state that was added after the last [`Table::order_all`].
+pub(super) const UNPLACED: u32 = u32::MAX;
+
+/// What is known of a state. Values and rows are filled when a chain first needs them.
+#[derive(Clone, Copy)]
+struct Entry {
+    /// The step from which on the state stops a chain. Only valid once there are `values`.
+    stops_from: usize,
+    values: Option<u32>,
+    row_start: u32,
+    row_end: u32,
+}
+
+/// A cache: no result depends on what it holds, so replicates pass it on.
+pub(super) struct Table<'m, M: DiscreteModel> {
+    model: &'m M,
+    axes: usize,
+    outputs: usize,
+    states: IndexSet<M::State, FxBuildHasher>,
+    entries: Vec<Entry>,
+    keys: Vec<f64>,
+    values: Vec<f64>,
+    targets: Vec<Id>,
+    thresholds: Vec<i64>,
+    /// Each state's position in `by_place`.
+    places: Vec<u32>,
+    by_place: Vec<Id>,
+    row: Row<M::State>,
+}
+
+impl<'m, M: DiscreteModel> Table<'m, M> {
+    pub(super) fn new(model: &'m M) -> Self {
+        let shape = model.block_shape();
+        Self {
+            model,
+            axes: shape.keys(),
+            outputs: shape.outputs(),
+            states: IndexSet::default(),
+            entries: Vec::new(),
+            keys: Vec::new(),
+            values: Vec::new(),
+            targets: Vec::new(),
+            thresholds: Vec::new(),
+            places: Vec::new(),
+            by_place: Vec::new(),
+            row: Row::new(),
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The number of states, values and transitions held.
+    pub(super) fn footprint(&self) -> usize {
+        self.entries.len() + self.values.len() + self.targets.len()
+    }
+
+    pub(super) fn state(&self, id: Id) -> &M::State {
+        &self.states[id as usize]
+    }
+
+    pub(super) fn intern(&mut self, state: &M::State) -> Result<Id, ModelError> {
+        if let Some(index) = self.states.get_index_of(state) {
+            return Ok(index as Id);
+        }
+        let mut scratch = M::Scratch::default();
+        for axis in 0..self.axes {
+            let mut key = [0.0];
+            self.model.key_block(&mut scratch, 0, slice::from_ref(state), axis, &mut key)?;
+            self.keys.push(key[0]);
+        }
+        self.entries.push(Entry { stops_from: 0, values: None, row_start: 0, row_end: 0 });
+        self.places.push(UNPLACED);
+        Ok(self.states.insert_full(state.clone()).0 as Id)
+    }
+
+    /// The step from which on a state stops a chain, and its values.
+    #[inline]
+    pub(super) fn inspect(&mut self, id: Id) -> Result<(usize, &[f64]), ModelError> {
+        let entry = &mut self.entries[id as usize];
+        let start = match entry.values {
+            Some(start) => start,
+            None => {
+                let start = self.values.len() as u32;
+                let stop = self.model.inspect(
+                    &self.states[id as usize],
+                    &mut self.row,
+                    &mut self.values,
+                )?;
+                entry.stops_from = stop.unwrap_or(usize::MAX);
+                *entry.values.insert(start)
+            }
+        };
+        Ok((entry.stops_from, &self.values[start as usize..][..self.outputs]))
+    }
+
+    /// Where the row of a state lies, for [`moves`](Self::moves).
+    #[inline]
+    pub(super) fn row(&mut self, id: Id) -> Result<Range<usize>, ModelError> {
+        let entry = self.entries[id as usize];
+        if entry.row_end == 0 {
+            self.list(id)
+        } else {
+            Ok(entry.row_start as usize..entry.row_end as usize)
+        }
+    }
+
+    /// The successors of a row, and the thresholds between them.
+    #[inline]
+    pub(super) fn moves(&self, row: Range<usize>) -> (&[Id], &[i64]) {
+        (&self.targets[row.clone()], &self.thresholds[row.start..row.end - 1])
+    }
+
+    #[inline(never)]
+    fn list(&mut self, id: Id) -> Result<Range<usize>, ModelError> {
+        let mut row = std::mem::take(&mut self.row);
+        self.model.row(&self.states[id as usize], &mut row)?;
+        let range = self.store(&row)?;
+        self.row = row;
+        let entry = &mut self.entries[id as usize];
+        (entry.row_start, entry.row_end) = (range.start as u32, range.end as u32);
+        Ok(range)
+    }
+
+    /// Stores a distribution, without the states that no uniform selects.
+    pub(super) fn store(&mut self, row: &Row<M::State>) -> Result<Range<usize>, ModelError> {
+        let (start, mut reached) = (self.targets.len(), 0);
+        for ((state, _), sum) in row.entries().iter().zip(row.cumulative()) {
+            if threshold(sum) > reached {
+                reached = threshold(sum);
+                let target = self.intern(state)?;
+                self.targets.push(target);
+                self.thresholds.push(reached);
+            }
+        }
+        if reached != CERTAIN {
+            return Err(ModelError::new("a discrete model listed a row that is no distribution"));
+        }
+        Ok(start..self.targets.len())
+    }
+
+    /// The order of states: by keys, then by `Ord`.
+    pub(super) fn compare(&self, a: Id, b: Id) -> Ordering {
+        let keys = |id: Id| &self.keys[id as usize * self.axes..][..self.axes];
+        let mut orders = keys(a).iter().zip(keys(b)).map(|(a, b)| a.total_cmp(b));
+        orders.find(|order| order.is_ne()).unwrap_or_else(|| self.state(a).cmp(self.state(b)))
+    }
+
+    /// Gives every state a place, so that ordering them takes no more comparisons.
+    pub(super) fn order_all(&mut self) {
+        let mut by_place = std::mem::take(&mut self.by_place);
+        by_place.extend(by_place.len() as Id..self.len() as Id);
+        // The stable sort merges the new states into the run of old ones.
+        by_place.sort_by(|&a, &b| self.compare(a, b));
+        for (place, &id) in by_place.iter().enumerate() {
+            self.places[id as usize] = place as u32;
+        }
+        self.by_place = by_place;
+    }
+
+    #[inline]
+    pub(super) fn place(&self, id: Id) -> u32 {
+        self.places[id as usize]
+    }
+
+    #[inline]
+    pub(super) fn at_place(&self, place: usize) -> Id {
+        self.by_place[place]
+    }
+}

@@ -1,0 +1,121 @@
+//! The step loop of the counting engine.
+
+use quasichain_chains::discrete::DiscreteModel;
+use quasichain_lowdisc::{DigitalNet, LeftMatrixScramble, Order, Randomization};
+use rand::SeedableRng;
+
+use super::crowd::{Crowd, Takings};
+use super::net::Net;
+use super::rounding::Rounding;
+use crate::Error;
+use crate::march::{Ledger, Limit};
+use crate::points::sobol_net;
+use crate::run::{Replicate, Stream, Watch};
+
+/// How many chains run ahead to see whether a model with no horizon stops.
+const SCOUTS: u64 = 8;
+
+/// What the replicates of one size share.
+pub(super) struct Walk<'m, M> {
+    model: &'m M,
+    size: u64,
+    points: DigitalNet,
+    limit: Limit,
+    max_states: usize,
+}
+
+impl<'m, M: DiscreteModel> Walk<'m, M> {
+    pub(super) fn new(
+        model: &'m M,
+        size: u64,
+        limit: Limit,
+        max_states: usize,
+    ) -> Result<Self, Error> {
+        let shape = model.block_shape();
+        if shape.uniforms() != 1 || shape.initial_uniforms() > 1 {
+            let uniforms = shape.uniforms().max(shape.initial_uniforms());
+            return Err(Error::setting("a discrete model's number of uniforms", uniforms, "1"));
+        }
+        Ok(Self { model, size, points: sobol_net(Order::Gray, size, 1)?, limit, max_states })
+    }
+
+    /// The last step that a chain can take.
+    pub(super) fn last_step(&self) -> usize {
+        self.model.block_shape().horizon().unwrap_or(self.limit.steps)
+    }
+
+    /// Takes the chains to `step`, drawing from `stream` exactly what the array engine draws.
+    /// Returns the values of the states that they reach, and drops those that stop there.
+    pub(super) fn step<'c>(
+        &self,
+        crowd: &'c mut Crowd<'m, M>,
+        step: usize,
+        stream: &mut Stream,
+    ) -> Result<&'c [Takings], Error> {
+        let net = if step > 0 || self.model.block_shape().initial_uniforms() > 0 {
+            Net::of(&LeftMatrixScramble.randomize(&self.points, stream))
+        } else {
+            Net::of(&self.points)
+        };
+        match step {
+            0 => crowd.start(self.size, &net),
+            _ => crowd.advance(&net),
+        }
+        .map_err(Error::at(step))?;
+        if crowd.states() > self.max_states {
+            return Err(Error::TooManyStates { step, limit: self.max_states });
+        }
+        crowd.settle(step).map_err(Error::at(step))
+    }
+
+    pub(super) fn replicate(
+        &self,
+        crowd: &mut Crowd<'m, M>,
+        mut ledger: Ledger,
+        stream: &mut Stream,
+        watch: &Watch<'_>,
+    ) -> Result<Replicate, Error> {
+        let shape = self.model.block_shape();
+        let unbounded = shape.horizon().is_none();
+        let mut rounding = Rounding::new(shape.outputs());
+        for step in 0..=self.last_step() {
+            watch.check()?;
+            let weight = self.model.step_weight(step);
+            let takings = self.step(crowd, step, stream)?;
+            for (output, takings) in takings.iter().enumerate() {
+                ledger.add(step, output, weight * takings.total.value())?;
+            }
+            rounding.note_costs(weight, takings);
+            rounding.note_thresholds(crowd.thresholds_met() / self.size as f64);
+            if crowd.states() == 0 {
+                break;
+            }
+            if unbounded && !self.limit.cut_off && matches!(step, 256 | 4096 | 65_536) {
+                self.scout(crowd, step, watch)?;
+            }
+        }
+        if unbounded && crowd.states() > 0 {
+            if !self.limit.cut_off {
+                return Err(Error::NeverStops { limit: self.limit.steps });
+            }
+            ledger.cut_off = crowd.chains();
+        }
+        Ok(Replicate { rounding: rounding.bounds(), ..ledger.finish(self.size) })
+    }
+
+    /// Runs copies of a few chains to the step limit, so that a model that never stops is refused
+    /// before all its chains have spread that far.
+    fn scout(&self, crowd: &Crowd<'m, M>, from: usize, watch: &Watch<'_>) -> Result<(), Error> {
+        let walk = Self::new(self.model, SCOUTS, self.limit, SCOUTS as usize)?;
+        let mut scouts = crowd.sample(SCOUTS).map_err(Error::at(from))?;
+        let mut stream = Stream::seed_from_u64(from as u64);
+        for step in from + 1..=self.limit.steps {
+            watch.check()?;
+            walk.step(&mut scouts, step, &mut stream)?;
+            if scouts.states() == 0 {
+                return Ok(());
+            }
+        }
+        Err(Error::NeverStops { limit: self.limit.steps })
+    }
+}
