@@ -4,6 +4,7 @@ use crate::harness::Row;
 
 pub mod array;
 mod discrepancy;
+mod discrete;
 mod math;
 
 /// Every row, in the order in which they run.
@@ -12,6 +13,7 @@ pub fn all() -> Vec<Row> {
     [
         array::ROWS,
         discrepancy::ROWS,
+        discrete::ROWS,
         math::ROWS,
     ]
     .concat()
