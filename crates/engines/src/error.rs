@@ -1,6 +1,7 @@
 //! What can go wrong in a run.
 
 use quasichain_chains::ModelError;
+use quasichain_chains::loss::SizeError;
 
 /// Why a run gave no result.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -133,6 +134,27 @@ pub enum Error {
         step: usize,
         /// The model's error.
         cause: ModelError,
+    },
+    /// A loss network is past the limits of the method.
+    #[error(transparent)]
+    LossSize(#[from] SizeError),
+    /// The tables of [`Lookahead`](crate::loss::Lookahead) would take too much memory or time.
+    #[error(
+        "the look-ahead tables of this network are {times:.1} times the limit: count bandwidth in \
+         a coarser unit, or use another method"
+    )]
+    LossTables {
+        /// Their size over the limit.
+        times: f64,
+    },
+    /// The weights of a loss network's samples have no positive sum.
+    #[error(
+        "no sample gave the network a positive weight at size {size}: use a larger size, or the \
+         default method"
+    )]
+    NoWeight {
+        /// The size of a replicate.
+        size: u64,
     },
     /// The run was cancelled, or its time ran out, before there was any result.
     #[error(

@@ -47,6 +47,7 @@ mod approximation;
 mod array;
 mod counting;
 mod error;
+pub mod loss;
 mod march;
 mod points;
 mod run;

@@ -28,6 +28,13 @@ pub enum Warning {
         /// Their share of all chains.
         fraction: f64,
     },
+    /// A few samples of a loss network carry most of the weight, so the estimates may be far off
+    /// and the intervals too narrow.
+    #[non_exhaustive]
+    UnevenWeights {
+        /// How many equal weights would be worth as much.
+        effective_samples: f64,
+    },
     /// The method has a bias of the order of 1 / size, which the interval leaves out.
     Biased,
 }
@@ -71,6 +78,11 @@ impl fmt::Display for Warning {
                 f,
                 "the step limit cut off a share {fraction:.2e} of the chains, whose later costs \
                  are missing: raise the limit"
+            ),
+            Self::UnevenWeights { effective_samples } => write!(
+                f,
+                "the weights are too uneven to trust the intervals ({effective_samples:.0} \
+                 effective samples): use a larger size or another method"
             ),
             Self::Biased => f.write_str(
                 "this method has a bias of the order of 1 / size, which the interval leaves out",
