@@ -9,4 +9,5 @@ pub mod array;
 mod baselines;
 pub mod harness;
 pub mod models;
+pub mod networks;
 pub mod rows;

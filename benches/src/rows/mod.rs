@@ -5,6 +5,7 @@ use crate::harness::Row;
 pub mod array;
 mod discrepancy;
 mod discrete;
+mod loss;
 mod math;
 
 /// Every row, in the order in which they run.
@@ -15,6 +16,7 @@ pub fn all() -> Vec<Row> {
         discrepancy::ROWS,
         discrete::ROWS,
         math::ROWS,
+        loss::ROWS,
     ]
     .concat()
 }
