@@ -1,0 +1,182 @@
+//! Finished results, as every output format shows them.
+
+use quasichain_engines::{Estimate, StopReason, Warning};
+
+use crate::diagnostic::Diagnostic;
+use crate::number;
+use crate::row::{Answer, Constant, Quantity, Row, Sampled};
+
+/// The whole answer to `run`, `loss` or `merge`.
+#[derive(Clone, Debug)]
+pub(crate) struct Summary {
+    /// The headings of the names and of the values.
+    pub(crate) headings: [&'static str; 2],
+    pub(crate) seed: u64,
+    pub(crate) confidence: f64,
+    pub(crate) results: Vec<Entry>,
+    /// For a loss network, the mean share of each link in use.
+    pub(crate) utilization: Vec<Entry>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub(crate) name: String,
+    pub(crate) constants: Vec<(String, Constant)>,
+    pub(crate) method: String,
+    pub(crate) description: String,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) value: Value,
+    /// The size of a replicate, and their number.
+    pub(crate) effort: Option<(u64, usize)>,
+    /// The variance of Monte Carlo over ours, at the same number of paths.
+    pub(crate) gain: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    Exact { value: f64, error: f64 },
+    /// A value whose error is unknown.
+    Approximate(f64),
+    Interval { estimate: f64, std_error: f64, low: f64, high: f64 },
+    Failed(Diagnostic),
+}
+
+impl Value {
+    /// A sampled share or probability, kept within [0, 1].
+    pub(crate) fn share(estimate: &Estimate) -> Self {
+        let (low, high) = estimate.interval();
+        let [mean, low, high] = [estimate.mean(), low, high].map(|x| x.clamp(0.0, 1.0));
+        Self::Interval { estimate: mean, std_error: estimate.std_error(), low, high }
+    }
+
+    /// The estimate, its standard error, and the ends of its interval. What is unknown is NaN.
+    pub(crate) fn numbers(&self) -> [f64; 4] {
+        match *self {
+            Self::Exact { value, error } => [value, 0.0, value - error, value + error],
+            Self::Approximate(value) => [value, f64::NAN, f64::NAN, f64::NAN],
+            Self::Interval { estimate, std_error, low, high } => [estimate, std_error, low, high],
+            Self::Failed(_) => [f64::NAN; 4],
+        }
+    }
+
+    pub(crate) fn failure(&self) -> Option<&Diagnostic> {
+        if let Self::Failed(diagnostic) = self { Some(diagnostic) } else { None }
+    }
+}
+
+impl Summary {
+    /// `tolerance` says whether the user asked for one.
+    pub(crate) fn of_rows(rows: Vec<Row>, seed: u64, confidence: f64, tolerance: bool) -> Self {
+        let results = rows.into_iter().map(|row| Entry::of_row(row, tolerance)).collect();
+        let headings = ["property", "estimate"];
+        Self { headings, seed, confidence, results, utilization: Vec::new() }
+    }
+
+    /// The method of all the results, or "mixed".
+    pub(crate) fn method(&self) -> &str {
+        let answered = self.results.iter().filter(|entry| entry.value.failure().is_none());
+        let mut methods = answered.map(|entry| entry.method.as_str());
+        let first = methods.next().unwrap_or("none");
+        if methods.all(|method| method == first) { first } else { "mixed" }
+    }
+}
+
+impl Entry {
+    pub(crate) fn new(name: String, method: &str, description: &str, value: Value) -> Self {
+        Self {
+            name,
+            constants: Vec::new(),
+            method: method.into(),
+            description: description.into(),
+            warnings: Vec::new(),
+            value,
+            effort: None,
+            gain: None,
+        }
+    }
+
+    /// The name, with the values of any ranged constants.
+    pub(crate) fn label(&self) -> String {
+        let constants = self.constants.iter().map(|(name, value)| format!(", {name}={value}"));
+        constants.fold(self.name.clone(), |label, constant| label + &constant)
+    }
+
+    fn of_row(row: Row, tolerance: bool) -> Self {
+        let Row { name, constants, method, description, mut warnings, answer } = row;
+        let (mut effort, mut gain) = (None, None);
+        let value = match answer {
+            Answer::Exact { value, error } => Value::Exact { value, error },
+            Answer::Failed(diagnostic) => Value::Failed(diagnostic),
+            Answer::Sampled(sampled) => {
+                let report = &sampled.report;
+                effort = Some((report.size(), report.replicates()));
+                gain = (sampled.path_variance.map(|path| path / report.variance_per_sample(0)))
+                    .filter(|gain| gain.is_finite() && *gain > 0.0);
+                warnings.extend(stop_warning(report.stop_reason(), tolerance));
+                interval(&sampled, &mut warnings)
+            }
+        };
+        Self { name, constants, method, description, warnings, value, effort, gain }
+    }
+}
+
+/// The interval of a property, widened by what the replicates cannot show.
+fn interval(sampled: &Sampled, warnings: &mut Vec<String>) -> Value {
+    let Sampled { report, quantity, .. } = sampled;
+    let reward = *quantity == Quantity::Reward;
+    let estimate = report.estimate(0);
+    let (mut low, mut high) = estimate.interval();
+    for warning in report.warnings() {
+        match warning {
+            Warning::CutOff { fraction, .. } => {
+                high += if reward { f64::INFINITY } else { fraction };
+                let effect = match quantity {
+                    Quantity::Probability => "raise the probability by as much",
+                    Quantity::Complement => "lower the probability by as much",
+                    Quantity::Reward => "add any amount to the reward",
+                };
+                warnings.push(format!(
+                    "the step limit cut off {}% of the paths, which could {effect}. The interval \
+                     allows for that; raise --step-limit to narrow it",
+                    number::significant(100.0 * fraction, 3)
+                ));
+            }
+            Warning::NoVariation { .. } if !reward => {
+                // An event this likely goes unseen as often as the interval may be wrong.
+                let paths = report.size() as f64 * report.replicates() as f64;
+                let unseen = -libm::log(1.0 - estimate.confidence()) / paths;
+                (low, high) = (low - unseen, high + unseen);
+                warnings.push(plain(&warning));
+            }
+            _ => warnings.push(plain(&warning)),
+        }
+    }
+    let [mean, low, high] = match quantity {
+        Quantity::Reward => [estimate.mean(), low, high],
+        Quantity::Probability => [estimate.mean(), low, high].map(|x| x.clamp(0.0, 1.0)),
+        Quantity::Complement => [estimate.mean(), high, low].map(|x| 1.0 - x.clamp(0.0, 1.0)),
+    };
+    Value::Interval { estimate: mean, std_error: estimate.std_error(), low, high }
+}
+
+/// A warning of the engines, in the terms of the command line.
+pub(crate) fn plain(warning: &Warning) -> String {
+    match warning {
+        Warning::NoVariation { .. } => "all replicates are equal: either the value is not \
+            random, or an event too rare for this -n was missed"
+            .into(),
+        Warning::Skewed { .. } => {
+            "a few samples carry the estimate, so the interval may be too narrow: raise -n".into()
+        }
+        other => other.to_string(),
+    }
+}
+
+/// What to tell the user about a run that ended short of its goal.
+pub(crate) fn stop_warning(reason: StopReason, tolerance: bool) -> Option<String> {
+    match reason {
+        StopReason::Finished | StopReason::Tolerance => None,
+        StopReason::Cancelled => Some("interrupted: this is the result so far".into()),
+        _ => tolerance.then(|| format!("the tolerance was not met: {reason}")),
+    }
+}
