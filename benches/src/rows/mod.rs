@@ -7,6 +7,7 @@ mod discrepancy;
 mod discrete;
 mod loss;
 mod math;
+mod points;
 
 /// Every row, in the order in which they run.
 #[rustfmt::skip]
@@ -17,6 +18,7 @@ pub fn all() -> Vec<Row> {
         discrete::ROWS,
         math::ROWS,
         loss::ROWS,
+        points::ROWS,
     ]
     .concat()
 }

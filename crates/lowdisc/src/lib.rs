@@ -15,6 +15,21 @@
 //! assert!((mean - 0.25).abs() < 1e-4);
 //! # Ok::<(), quasichain_lowdisc::Error>(())
 //! ```
+//!
+//! | Points | How many to take | Randomizations |
+//! |---|---|---|
+//! | [`Sobol`], [`Niederreiter`], [`DigitalNet`] | a power of 2 | [`LeftMatrixScramble`], [`NestedScramble`], [`DigitalShift`] |
+//! | [`Faure`], [`PrimeNet`] | a power of the base | those three, and [`DigitPermutation`] |
+//! | [`Halton`] | any number | the same four |
+//! | [`VanDerCorput`] | any number | [`DigitalShift`], [`DigitPermutation`] |
+//! | [`Lattice`], [`Hammersley`] | all | [`RandomShift`] |
+//! | [`LatticeSequence`] | a power of 2 | [`RandomShift`] |
+//! | [`Kronecker`] | any number | [`RandomShift`] |
+//! | [`LatinHypercube`], [`Stratified`] | all | [`Resample`] |
+//!
+//! [`RandomShift`] applies to any of them, and [`Baker`] can follow any randomization.
+//! [`ParameterFile`] reads and writes published parameters. One seed gives the same bits on
+//! every machine.
 
 mod buffer;
 mod check;
@@ -31,6 +46,7 @@ mod radix;
 mod randomization;
 mod shift;
 mod stratified;
+mod transpose;
 mod unit;
 
 pub use error::Error;

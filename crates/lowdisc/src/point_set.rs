@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Error, Iter, buffer, check, unit};
+use crate::{Error, Iter, buffer, check, transpose, unit};
 
 /// Points in [0, 1)ˢ, numbered from 0.
 ///
@@ -43,7 +43,7 @@ pub trait PointSet: Send + Sync {
     /// # Errors
     /// [`Error::BufferLength`] or [`Error::PastTheEnd`].
     fn fill_by_point(&self, start: u64, out: &mut [f64]) -> Result<(), Error> {
-        fill_transposed(self, start, out)
+        transpose::fill_by_point(self, start, out)
     }
 
     /// Writes `count = out.len() / dimension` points from `start` on, one coordinate after
@@ -67,8 +67,8 @@ pub trait PointSet: Send + Sync {
     /// Writes ⌊`cells` · x⌋ for one coordinate x of the points from `start` on, without
     /// rounding. With `cells` = bᵏ these are the first k digits in base b.
     ///
-    /// An `f64` cannot hold 1/3, so flooring a product can name the wrong cell. Nets,
-    /// sequences and unshifted lattices answer from their integers instead.
+    /// An `f64` cannot hold 1/3, so flooring a product can name the wrong cell. Digital
+    /// nets and sequences and unshifted lattices answer from their integers instead.
     ///
     /// # Errors
     /// [`Error::Coordinate`] or [`Error::PastTheEnd`].
@@ -110,14 +110,18 @@ pub trait PointSet: Send + Sync {
     }
 
     /// `count` points from `start` on in a new vector, laid out as by
-    /// [`fill_by_point`](Self::fill_by_point).
+    /// [`fill_by_point`](Self::fill_by_point). On Linux a large vector asks for huge pages.
     ///
     /// # Errors
     /// [`Error::PastTheEnd`] or [`Error::Memory`].
     fn points(&self, start: u64, count: usize) -> Result<Vec<f64>, Error> {
         check::indices(self, start, count)?;
-        let mut out = buffer::zeros(count as u128 * self.dimension() as u128)?;
-        self.fill_by_point(start, &mut out)?;
+        let dimension = self.dimension();
+        let mut out = buffer::with_capacity(count as u128 * dimension as u128)?;
+        for done in (0..count).step_by(batch(dimension)) {
+            out.resize(count.min(done + batch(dimension)) * dimension, 0.0);
+            self.fill_by_point(start + done as u64, &mut out[done * dimension..])?;
+        }
         Ok(out)
     }
 
@@ -135,35 +139,10 @@ pub trait PointSet: Send + Sync {
 /// The points taken at a time where a method works through a buffer of its own.
 const RUN: usize = 256;
 
-/// Fills by point from runs of single coordinates, a cache line of coordinates at a time.
-pub(crate) fn fill_transposed(
-    set: &(impl PointSet + ?Sized),
-    start: u64,
-    out: &mut [f64],
-) -> Result<(), Error> {
-    const LINE: usize = 8;
-    check::block(set, start, out.len())?;
-    let dimension = set.dimension();
-    if dimension == 1 {
-        return set.fill_coordinate(0, start, out);
-    }
-    let mut tile = [[0.0; RUN]; LINE];
-    for (index, rows) in out.chunks_mut(RUN * dimension).enumerate() {
-        let (start, count) = (start + (index * RUN) as u64, rows.len() / dimension);
-        for first in (0..dimension).step_by(LINE) {
-            let width = LINE.min(dimension - first);
-            for (offset, run) in tile[..width].iter_mut().enumerate() {
-                set.fill_coordinate(first + offset, start, &mut run[..count])?;
-            }
-            for (i, row) in (0..RUN).zip(rows.chunks_exact_mut(dimension)) {
-                match row[first..].first_chunk_mut::<LINE>() {
-                    Some(line) => *line = std::array::from_fn(|offset| tile[offset][i]),
-                    None => row[first..].iter_mut().zip(&tile).for_each(|(x, run)| *x = run[i]),
-                }
-            }
-        }
-    }
-    Ok(())
+/// A number of points to work on at a time: few enough to stay in cache, and enough to repay
+/// the start of a fill.
+pub(crate) fn batch(dimension: usize) -> usize {
+    (65_536 / dimension).next_power_of_two().max(RUN)
 }
 
 /// The body of a `PointSet` impl that hands every method to `$inner`.

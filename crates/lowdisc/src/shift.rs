@@ -3,6 +3,7 @@
 use quasichain_simd::dispatch;
 use rand::Rng;
 
+use crate::point_set::batch;
 use crate::unit::{BELOW_ONE, digits_to_open_f64};
 use crate::{Baker, Error, PointSet, RandomShift, Randomization, check};
 
@@ -132,7 +133,7 @@ fn fill_then(
     transform: &dyn Fn(&mut [f64]),
 ) -> Result<(), Error> {
     check::block(points, start, out.len())?;
-    let count = (32_768 / points.dimension()).next_power_of_two().max(256);
+    let count = batch(points.dimension());
     for (index, rows) in out.chunks_mut(count * points.dimension()).enumerate() {
         points.fill_by_point(start + (index * count) as u64, rows)?;
         transform(rows);

@@ -7,6 +7,7 @@ mod niederreiter;
 mod rows;
 mod scramble;
 mod sobol;
+#[cfg(all(target_arch = "x86_64", not(miri)))]
 mod stream;
 mod walk;
 

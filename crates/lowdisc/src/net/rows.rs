@@ -6,27 +6,98 @@
 
 use quasichain_simd::dispatch;
 
-use super::stream::{self, Stream};
 use super::walk;
 use crate::unit::ONE;
 use crate::{DigitalNet, PointSet};
 
-/// About how many values a row holds.
-const ROW_VALUES: usize = 256;
+/// The values in a cache line.
+pub(super) const LINE: usize = 8;
 
-/// A block has 2³ rows, so that the table stays in the first cache.
-const ROW_BITS: usize = 3;
+/// About how many values a block holds, so that the table stays in the first cache.
+const BLOCK_VALUES: usize = 2048;
 
 /// Writes the whole points from `start` on, which must all exist. A coordinate is 1 plus its
 /// first 52 digits, less `offset`.
-pub(super) fn fill(net: &DigitalNet, start: u64, out: &mut [f64], offset: f64) {
+pub(super) fn fill(net: &DigitalNet, start: u64, mut out: &mut [f64], offset: f64) {
+    let count = out.len() / net.dimension();
+    // From 32 MiB on, the output would leave the cache before it is read.
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    if out.len() >= 1 << 22
+        && super::stream::Stream::over(out, |stream| {
+            each_block(net, start, count, offset, &mut |block| stream.write(block));
+        })
+    {
+        return;
+    }
+    each_block(net, start, count, offset, &mut |block| {
+        let out = out.split_off_mut(..block.table.len()).expect("the values fit the buffer");
+        let (lines, tail) = out.as_chunks_mut();
+        tail.iter_mut().zip(lines.len() * LINE..).for_each(|(x, at)| *x = block.value(at));
+        dispatch(
+            #[inline(always)]
+            move || block.lines(0, lines, |line, values| *line = values),
+        );
+    });
+}
+
+/// The values of some whole points within one block.
+#[derive(Clone, Copy)]
+pub(super) struct Block<'a> {
+    /// For each value, the bits of 1 plus its unshifted value in the first block.
+    pub(super) table: &'a [u64],
+    /// The digits of the block's first point, repeated to a row of at least one line, and then
+    /// for one line more, so that a line can be read from any column.
+    pub(super) first: &'a [u64],
+    pub(super) offset: f64,
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    fn column(self, at: usize) -> usize {
+        at % (self.first.len() - LINE)
+    }
+
+    #[inline(always)]
+    pub(super) fn value(self, at: usize) -> f64 {
+        f64::from_bits(self.table[at] ^ self.first[self.column(at)]) - self.offset
+    }
+
+    /// Has `store` write the values from `at` on to `lines`.
+    #[inline(always)]
+    pub(super) fn lines(
+        self,
+        at: usize,
+        lines: &mut [[f64; LINE]],
+        store: impl Fn(&mut [f64; LINE], [f64; LINE]),
+    ) {
+        let (mut column, row) = (self.column(at), self.first.len() - LINE);
+        for (line, entries) in lines.iter_mut().zip(self.table[at..].as_chunks::<LINE>().0) {
+            let digits = &self.first[column..column + LINE];
+            store(
+                line,
+                std::array::from_fn(|k| f64::from_bits(entries[k] ^ digits[k]) - self.offset),
+            );
+            column += LINE;
+            if column >= row {
+                column -= row;
+            }
+        }
+    }
+}
+
+fn each_block(
+    net: &DigitalNet,
+    start: u64,
+    count: usize,
+    offset: f64,
+    write: &mut dyn FnMut(Block<'_>),
+) {
     let dimension = net.dimension();
     // The table is built one value at a time, so a short request gets a short one.
-    let affordable = (out.len() / dimension / 16).max(1).ilog2() as usize;
-    let bits = affordable.min((ROW_VALUES / dimension).max(1).ilog2() as usize + ROW_BITS);
-    let repeats = 1 << bits.saturating_sub(ROW_BITS);
+    let bits = (BLOCK_VALUES / dimension).max(8).min(count / 16).max(1).ilog2() as usize;
+    let row = LINE.next_multiple_of(dimension);
     let repeated = |digits: &dyn Fn(usize) -> u64| -> Vec<u64> {
-        (0..dimension).map(|j| digits(j) >> 12).collect::<Vec<_>>().repeat(repeats)
+        (0..dimension).cycle().take(row + LINE).map(|j| digits(j) >> 12).collect()
     };
 
     let table = table(net, bits);
@@ -34,40 +105,21 @@ pub(super) fn fill(net: &DigitalNet, start: u64, out: &mut [f64], offset: f64) {
     let mut first = repeated(&|j| net.shift(j) ^ walk::digits_at(net.steps(j), index));
     let mut steps = [const { Vec::new() }; 64];
     let mut skipped = (start - index) as usize * dimension;
-    let streaming = stream::pays(out.len());
-    let mut out = out;
-    Stream::scope(|stream| {
-        loop {
-            let length = out.len().min(table.len() - skipped);
-            let block;
-            (block, out) = std::mem::take(&mut out).split_at_mut(length);
-            let rows = Rows { table: &table, first: &first, skipped };
-            if streaming {
-                rows.each(block, |out, table, first| stream.write(out, table, first, offset));
-            } else {
-                dispatch(
-                    #[inline(always)]
-                    || {
-                        rows.each(
-                            block,
-                            #[inline(always)]
-                            |out, table, first| write(out, table, first, offset),
-                        );
-                    },
-                );
-            }
-            if out.is_empty() {
-                return;
-            }
-            (index, skipped) = (index + (1 << bits), 0);
-            let level = index.trailing_zeros() as usize;
-            if steps[level].is_empty() {
-                let across = |j| bits.checked_sub(1).map_or(0, |k| net.steps(j)[k]);
-                steps[level] = repeated(&|j| net.steps(j)[level] ^ across(j));
-            }
-            first.iter_mut().zip(&steps[level]).for_each(|(digits, step)| *digits ^= step);
+    let mut left = count * dimension;
+    loop {
+        let length = left.min(table.len() - skipped);
+        write(Block { table: &table[skipped..][..length], first: &first, offset });
+        if length == left {
+            return;
         }
-    });
+        (index, skipped, left) = (index + (1 << bits), 0, left - length);
+        let level = index.trailing_zeros() as usize;
+        if steps[level].is_empty() {
+            let across = |j| bits.checked_sub(1).map_or(0, |k| net.steps(j)[k]);
+            steps[level] = repeated(&|j| net.steps(j)[level] ^ across(j));
+        }
+        first.iter_mut().zip(&steps[level]).for_each(|(digits, step)| *digits ^= step);
+    }
 }
 
 /// The first 2^`bits` unshifted points, each coordinate as the bits of 1 plus its value.
@@ -82,43 +134,4 @@ fn table(net: &DigitalNet, bits: usize) -> Vec<u64> {
         }
     }
     table
-}
-
-/// A block, without its first `skipped` values.
-#[derive(Clone, Copy)]
-struct Rows<'a> {
-    table: &'a [u64],
-    first: &'a [u64],
-    skipped: usize,
-}
-
-impl Rows<'_> {
-    /// Calls `write` on each row of `out`, with the parts of the table and first point that match.
-    #[inline(always)]
-    fn each<'o>(
-        self,
-        mut out: &'o mut [f64],
-        mut write: impl FnMut(&'o mut [f64], &[u64], &[u64]),
-    ) {
-        let mut table = &self.table[self.skipped..];
-        let mut first = if self.skipped == 0 {
-            self.first
-        } else {
-            &self.first[self.skipped % self.first.len()..]
-        };
-        while !out.is_empty() {
-            let length = first.len().min(out.len());
-            let row;
-            (row, out) = out.split_at_mut(length);
-            write(row, &table[..length], &first[..length]);
-            (table, first) = (&table[length..], self.first);
-        }
-    }
-}
-
-#[inline(always)]
-fn write(out: &mut [f64], table: &[u64], first: &[u64], offset: f64) {
-    for ((x, entry), digits) in out.iter_mut().zip(table).zip(first) {
-        *x = f64::from_bits(entry ^ digits) - offset;
-    }
 }

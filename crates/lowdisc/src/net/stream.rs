@@ -1,91 +1,66 @@
-//! Stores that bypass the cache.
+//! Stores that bypass the cache, on x86-64 with AVX.
 //!
 //! An ordinary store first reads its cache line from memory. For an output much larger than
 //! the cache that doubles the traffic, and memory is then all that limits a fill.
 
-#![cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "these stores have no safe form"))]
+#![expect(unsafe_code, reason = "these stores have no safe form")]
 
-#[cfg(target_arch = "x86_64")]
-use std::arch::x86_64::{_mm_set_pd, _mm_sfence, _mm_stream_pd, _mm_stream_si64};
-use std::cell::Cell;
-use std::marker::PhantomData;
+use std::arch::x86_64::{_mm_sfence, _mm_stream_si64, _mm256_set_pd, _mm256_stream_pd};
 
-/// Whether an output of this many values is better written past the cache.
-pub(super) fn pays(values: usize) -> bool {
-    cfg!(all(target_arch = "x86_64", not(miri))) && values >= 1 << 22
-}
+use super::rows::{Block, LINE};
 
-/// A writer that keeps what it has written borrowed until it is dropped.
-pub(super) struct Stream<'a> {
-    used: bool,
-    written: PhantomData<Cell<&'a mut [f64]>>,
-}
+/// Fills a buffer in order. It holds the part that is still to be written.
+pub(super) struct Stream<'a>(&'a mut [f64]);
 
-impl<'a> Stream<'a> {
-    /// Runs `fill`, which cannot leak the stream, and then makes its stores visible.
-    pub(super) fn scope(fill: impl FnOnce(&mut Self)) {
-        fill(&mut Self { used: false, written: PhantomData });
+impl Stream<'_> {
+    /// Runs `fill` and returns true, if the processor can stream. The stream keeps `out`
+    /// borrowed and cannot be leaked, so nothing touches the values before its fence.
+    pub(super) fn over(out: &mut [f64], fill: impl FnOnce(&mut Stream<'_>)) -> bool {
+        is_x86_feature_detected!("avx").then(|| fill(&mut Stream(out))).is_some()
     }
 
-    /// Sets `out[i]` to `f64::from_bits(a[i] ^ b[i]) - offset`.
-    #[inline]
-    pub(super) fn write(&mut self, out: &'a mut [f64], a: &[u64], b: &[u64], offset: f64) {
-        const LINE: usize = 8;
-        self.used = true;
-        let value = |a: u64, b: u64| f64::from_bits(a ^ b) - offset;
-        let unaligned = usize::from(!out.as_ptr().addr().is_multiple_of(16)).min(out.len());
-        let (head, rest) = out.split_at_mut(unaligned);
-        let (lines, tail) = rest.as_chunks_mut::<LINE>();
-        let after = unaligned + lines.len() * LINE;
-
-        // An ordinary store beside streamed ones would stall on their line.
-        let singly = |part: &mut [f64], first: usize| {
-            for (x, at) in part.iter_mut().zip(first..) {
-                let value = value(a[at], b[at]);
-                #[cfg(target_arch = "x86_64")]
-                // SAFETY: `x` is valid for 8 bytes. It stays borrowed for 'a, so nothing touches
-                // it before the fence in `drop`.
-                unsafe {
-                    _mm_stream_si64(std::ptr::from_mut(x).cast(), value.to_bits() as i64)
-                };
-                #[cfg(not(target_arch = "x86_64"))]
-                {
-                    *x = value;
-                }
-            }
-        };
-        singly(head, 0);
-        let inputs =
-            a[unaligned..].as_chunks::<LINE>().0.iter().zip(b[unaligned..].as_chunks::<LINE>().0);
-        for (line, (a, b)) in lines.iter_mut().zip(inputs) {
-            let values: [f64; LINE] = std::array::from_fn(|at| value(a[at], b[at]));
-            #[cfg(target_arch = "x86_64")]
-            for at in (0..LINE).step_by(2) {
-                // SAFETY: the two values lie in `line`, at a multiple of 16 bytes since `head`
-                // took any odd one. They too stay borrowed until the fence.
-                unsafe {
-                    _mm_stream_pd(line.as_mut_ptr().add(at), _mm_set_pd(values[at + 1], values[at]))
-                };
-            }
-            #[cfg(not(target_arch = "x86_64"))]
-            {
-                *line = values;
-            }
-        }
-        singly(tail, after);
+    /// Appends the values of `block`.
+    pub(super) fn write(&mut self, block: Block<'_>) {
+        let out = self.0.split_off_mut(..block.table.len()).expect("the values fit the buffer");
+        // SAFETY: a stream exists only where `over` found AVX. It has given up `out`, and fences
+        // when it is dropped.
+        unsafe { write(out, block) };
     }
 }
 
 impl Drop for Stream<'_> {
     fn drop(&mut self) {
-        if self.used {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: SSE is part of x86-64.
+        // SAFETY: SSE is part of x86-64.
+        unsafe { _mm_sfence() };
+    }
+}
+
+/// # Safety
+/// The processor must have AVX, and nothing may touch `out` until after a store fence.
+#[target_feature(enable = "avx")]
+unsafe fn write(out: &mut [f64], block: Block<'_>) {
+    let unaligned = (out.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LINE).min(out.len());
+    let (head, rest) = out.split_at_mut(unaligned);
+    let (lines, tail) = rest.as_chunks_mut::<LINE>();
+    // An ordinary store beside streamed ones would stall on their line.
+    let singly = |part: &mut [f64], from: usize| {
+        for (x, at) in part.iter_mut().zip(from..) {
+            // SAFETY: `x` is valid for 8 bytes, and the caller fences.
             unsafe {
-                _mm_sfence()
+                _mm_stream_si64(std::ptr::from_mut(x).cast(), block.value(at).to_bits() as i64)
             };
         }
-    }
+    };
+    singly(head, 0);
+    block.lines(unaligned, lines, |line, [a, b, c, d, e, f, g, h]| {
+        // SAFETY: each half of `line` is valid for 32 bytes, and aligned because `head` took the
+        // values before a cache line. The caller fences.
+        unsafe {
+            _mm256_stream_pd(line.as_mut_ptr(), _mm256_set_pd(d, c, b, a));
+            _mm256_stream_pd(line.as_mut_ptr().add(4), _mm256_set_pd(h, g, f, e));
+        }
+    });
+    singly(tail, unaligned + lines.len() * LINE);
 }
 
 #[cfg(test)]
@@ -99,15 +74,22 @@ mod tests {
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
         #[test]
-        fn writes_what_plain_stores_write(words: Vec<(u64, u64)>, before in 0..9_usize) {
-            let (a, b): (Vec<_>, Vec<_>) = words.iter().map(|(a, b)| (ONE | a >> 12, b >> 12)).unzip();
-            let mut expected = vec![-1.0; before];
-            expected.extend(a.iter().zip(&b).map(|(a, b)| f64::from_bits(a ^ b) - 1.0));
-            expected.push(-1.0);
+        fn writes_what_plain_stores_write(
+            table in prop::collection::vec(ONE..ONE + (1 << 52), 0..100),
+            row in prop::collection::vec(0..1_u64 << 52, LINE..30),
+            before in 0..=LINE,
+        ) {
+            let value = |(at, entry): (usize, &u64)| f64::from_bits(entry ^ row[at % row.len()]) - 1.0;
+            let values: Vec<f64> = table.iter().enumerate().map(value).collect();
+            let expected = [&vec![-1.0; before][..], &values, &values, &[-1.0]].concat();
+
+            let first = [&row[..], &row[..LINE]].concat();
+            let block = Block { table: &table, first: &first, offset: 1.0 };
             let mut buffer = vec![-1.0; expected.len()];
-            let part = &mut buffer[before..before + a.len()];
-            Stream::scope(|stream| stream.write(part, &a, &b, 1.0));
-            prop_assert_eq!(buffer, expected);
+            let out = &mut buffer[before..][..2 * table.len()];
+            if Stream::over(out, |stream| (0..2).for_each(|_| stream.write(block))) {
+                prop_assert_eq!(buffer, expected);
+            }
         }
     }
 }

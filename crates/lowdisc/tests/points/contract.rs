@@ -69,6 +69,7 @@ fn all_cases() -> Result<Vec<Case>, Box<dyn std::error::Error>> {
         PrimeNet::new(5, &[[1, 5, 25], [124, 7, 30]], 3)? => [DigitPermutation, 1; NestedScramble, 2],
         PrimeNet::new(3, &[[0_u64; 0]], 1)? => [DigitalShift, 1; LeftMatrixScramble, 2],
         PrimeNet::new(3, &[(1..=40).map(|k| k * k * k).collect::<Vec<_>>()], 11)? => [],
+        Kronecker::new(43)? => [],
         Kronecker::new(4)? => [RandomShift, 1; Baker(RandomShift), 1],
         Lattice::korobov(1021, 76, 9)? => [RandomShift, 1; Baker(RandomShift), 1],
         Lattice::korobov(Lattice::MAX_POINTS - 1, 0x9e37_79b9_7f4a7, 3)? => [RandomShift, 1],
@@ -147,7 +148,9 @@ fn a_fill_larger_than_the_cache_agrees() {
         }
     }
     let shifted = Baker(RandomShift).randomize(&Kronecker::new(3).unwrap(), &mut rng(1));
-    let points = shifted.points(9, 400_000).unwrap();
+    let mut points = vec![0.0; 3 * 400_000];
+    shifted.fill_by_point(9, &mut points).unwrap();
+    assert!(points == shifted.points(9, 400_000).unwrap());
     assert!(points.iter().step_by(3).eq(&coordinate(&shifted, 0, 9, 400_000)));
 }
 
