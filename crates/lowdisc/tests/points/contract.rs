@@ -72,7 +72,7 @@ fn all_cases() -> Result<Vec<Case>, Box<dyn std::error::Error>> {
         Kronecker::new(43)? => [],
         Kronecker::new(4)? => [RandomShift, 1; Baker(RandomShift), 1],
         Lattice::korobov(1021, 76, 9)? => [RandomShift, 1; Baker(RandomShift), 1],
-        Lattice::korobov(Lattice::MAX_POINTS - 1, 0x9e37_79b9_7f4a7, 3)? => [RandomShift, 1],
+        Lattice::korobov(Lattice::MAX_POINTS - 1, 0x0009_e377_9b97_f4a7, 3)? => [RandomShift, 1],
         Lattice::new(1, &[1])? => [Baker(RandomShift), 1],
         Folded::new(Lattice::korobov(64, 27, 2)?) => [],
         LatticeSequence::new(5)? => [RandomShift, 1; Baker(RandomShift), 1],
