@@ -67,20 +67,22 @@ impl Block<'_> {
     pub(super) fn lines(
         self,
         at: usize,
-        lines: &mut [[f64; LINE]],
+        mut lines: &mut [[f64; LINE]],
         store: impl Fn(&mut [f64; LINE], [f64; LINE]),
     ) {
         let (mut column, row) = (self.column(at), self.first.len() - LINE);
-        for (line, entries) in lines.iter_mut().zip(self.table[at..].as_chunks::<LINE>().0) {
-            let digits = &self.first[column..column + LINE];
-            store(
-                line,
-                std::array::from_fn(|k| f64::from_bits(entries[k] ^ digits[k]) - self.offset),
-            );
-            column += LINE;
-            if column >= row {
-                column -= row;
+        let mut entries = self.table[at..].as_chunks::<LINE>().0;
+        while !lines.is_empty() {
+            let count = (row - column).div_ceil(LINE).min(lines.len());
+            let (now, digits) = (&entries[..count], self.first[column..].as_chunks::<LINE>().0);
+            for ((line, entries), digits) in lines.iter_mut().zip(now).zip(digits) {
+                store(
+                    line,
+                    std::array::from_fn(|k| f64::from_bits(entries[k] ^ digits[k]) - self.offset),
+                );
             }
+            (lines, entries) = (&mut lines[count..], &entries[count..]);
+            column = (column + count * LINE).wrapping_sub(row);
         }
     }
 }
@@ -95,9 +97,12 @@ fn each_block(
     let dimension = net.dimension();
     // The table is built one value at a time, so a short request gets a short one.
     let bits = (BLOCK_VALUES / dimension).max(8).min(count / 16).max(1).ilog2() as usize;
-    let row = LINE.next_multiple_of(dimension);
+    let row = ((dimension << bits) / 16).max(LINE).next_multiple_of(dimension);
     let repeated = |digits: &dyn Fn(usize) -> u64| -> Vec<u64> {
-        (0..dimension).cycle().take(row + LINE).map(|j| digits(j) >> 12).collect()
+        let point: Vec<u64> = (0..dimension).map(|j| digits(j) >> 12).collect();
+        let mut repeated = point.repeat((row + LINE).div_ceil(dimension));
+        repeated.truncate(row + LINE);
+        repeated
     };
 
     let table = table(net, bits);
