@@ -147,7 +147,12 @@ impl<M: Model> BlockModel for M {
     ) -> Result<(), ModelError> {
         dispatch(
             #[inline(always)]
-            || key_all(self, step, states, axis, keys),
+            // A constant axis turns a gather from each state into a few wide loads.
+            || match axis {
+                0 => key_all(self, step, states, 0, keys),
+                1 if self.shape().keys() > 1 => key_all(self, step, states, 1, keys),
+                _ => key_all(self, step, states, axis, keys),
+            },
         );
         Ok(())
     }

@@ -32,6 +32,15 @@ pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 
+/// Hints that the memory at `address` will soon be used. The address need not be valid.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch(address.cast());
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// The level that [`dispatch`] uses: `baseline`, `avx2` or `avx512`.
 pub fn level() -> &'static str {
     #[cfg(target_arch = "x86_64")]

@@ -40,3 +40,12 @@ pub(crate) fn level() -> &'static str {
         Choice::Avx512(_) => "avx512",
     }
 }
+
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch(address: *const i8) {
+    use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+    // SAFETY: every x86-64 processor has SSE, and a prefetch reads nothing and cannot fault,
+    // whatever the address.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address) }
+}

@@ -3,7 +3,8 @@
 use std::mem;
 
 use super::choice::Kind;
-use super::distribution::{Keys, Precision, Side, Sorter, carry};
+use super::deal::carry;
+use super::distribution::{Keys, Precision, Side, Sorter};
 use super::{Level, Sort, hilbert};
 use crate::Error;
 
@@ -114,6 +115,8 @@ impl<'a, T: Clone> Arranger<'a, T> {
         }
         // Disorder within buckets of width h adds a variance of order h²/n. With h of order
         // n^-½ that keeps pace with the n^-2 that the method reaches on unbounded costs.
-        Precision::Buckets((32 * count.isqrt()).min(8 * count.div_ceil(batch)))
+        // Past 4096 buckets, the lines being written no longer stay in cache.
+        let buckets = 4096_usize.clamp(2 * count.isqrt(), 16 * count.isqrt());
+        Precision::Buckets(buckets.min(8 * count.div_ceil(batch)))
     }
 }

@@ -7,9 +7,8 @@
 //! so no input takes more than O(n log n).
 
 use std::cmp::Ordering;
-use std::mem;
-use std::ops::Range;
 
+use super::deal::{buckets, carry, carry_all, deal, tally};
 use super::nearby::{MAX_REACH, Nearby};
 use super::scale::{self, Linear, Logarithmic, MAX_BUCKETS};
 use crate::Error;
@@ -44,16 +43,6 @@ pub(super) struct Sorter {
     /// Bucket counts, one vector for each level of the recursion that is not in use.
     idle_counts: Vec<Vec<u32>>,
     nearby: Nearby,
-}
-
-/// Moves an item, leaving any value behind.
-#[inline(always)]
-pub(super) fn carry<T: Clone>(from: &mut T, to: &mut T) {
-    if mem::needs_drop::<T>() { mem::swap(from, to) } else { to.clone_from(from) }
-}
-
-fn carry_all<T: Clone>(from: &mut [T], to: &mut [T]) {
-    if mem::needs_drop::<T>() { from.swap_with_slice(to) } else { to.clone_from_slice(from) }
 }
 
 impl Sorter {
@@ -268,36 +257,7 @@ fn order_by_comparison(keys: &[f64]) -> Vec<u32> {
 }
 
 /// Orders indices by key, and equal keys by index.
-#[inline]
-pub(super) fn compare(keys: &[f64], a: u32, b: u32) -> Ordering {
+fn compare(keys: &[f64], a: u32, b: u32) -> Ordering {
     // Adding zero makes the two zeros equal.
     (keys[a as usize] + 0.0).total_cmp(&(keys[b as usize] + 0.0)).then(a.cmp(&b))
-}
-
-fn tally(codes: &[u16], counts: &mut [u32]) {
-    for &code in codes {
-        let count = &mut counts[usize::from(code)];
-        *count = count.wrapping_add(1);
-    }
-}
-
-/// Moves each item to its bucket in `to`. Turns `counts` into the ends of the buckets, and
-/// returns the largest count.
-fn deal<T: Clone>(from: &mut [T], to: &mut [T], codes: &[u16], counts: &mut [u32]) -> usize {
-    let (mut start, mut fullest) = (0_u32, 0);
-    for count in counts.iter_mut() {
-        fullest = fullest.max(*count);
-        start = start.wrapping_add(mem::replace(count, start));
-    }
-    for (item, &code) in from.iter_mut().zip(codes) {
-        let next = &mut counts[usize::from(code)];
-        let place = *next;
-        *next = place.wrapping_add(1);
-        carry(item, &mut to[place as usize]);
-    }
-    fullest as usize
-}
-
-fn buckets(ends: &[u32]) -> impl Iterator<Item = Range<usize>> {
-    ends.iter().scan(0, |start, &end| Some(mem::replace(start, end as usize)..end as usize))
 }

@@ -2,6 +2,7 @@
 
 mod arrange;
 mod choice;
+mod deal;
 mod distribution;
 mod hilbert;
 mod levels;

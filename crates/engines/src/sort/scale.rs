@@ -78,7 +78,9 @@ pub(super) struct Logarithmic {
     per_unit: f64,
     low: i32,
     high: i32,
-    /// Buckets for each unit of the warped key, times 2³².
+    /// The low bits to drop from a warped key, so that 16 are left.
+    shift: u32,
+    /// Buckets for each unit of what is left, times 2¹⁶.
     gain: u32,
 }
 
@@ -93,12 +95,13 @@ impl Logarithmic {
         let count = sample.len();
         let per_unit = 1.0 / (quantile(3 * count / 4) - quantile(count / 4));
         let per_unit = if per_unit.is_finite() && per_unit > 0.0 { per_unit } else { 1.0 };
-        let mut scale = Self { centre, per_unit, low: 0, high: 0, gain: 0 };
+        let mut scale = Self { centre, per_unit, low: 0, high: 0, shift: 0, gain: 0 };
         // The sample misses the far tails, so reach a quarter further.
         let reach = |key| scale.warp(key).clamp(-16 * OCTAVE, 16 * OCTAVE) / 4 * 5;
         (scale.low, scale.high) = (reach(quantile(0)), reach(quantile(count.saturating_sub(1))));
-        let span = (scale.high - scale.low).max(OCTAVE) as u64;
-        scale.gain = (((buckets.min(MAX_BUCKETS - 3) as u64) << 32) / span) as u32;
+        let span = (scale.high - scale.low).max(OCTAVE) as u32;
+        scale.shift = span.ilog2() - 15;
+        scale.gain = ((buckets.min(MAX_BUCKETS / 2) as u32) << 16) / (span >> scale.shift);
         scale
     }
 
@@ -136,7 +139,7 @@ impl Logarithmic {
     #[inline(always)]
     fn code(&self, key: f64) -> u16 {
         let offset = self.warp(key).max(self.low).min(self.high).wrapping_sub(self.low) as u32;
-        let bucket = (u64::from(offset).wrapping_mul(u64::from(self.gain)) >> 32) as u16;
+        let bucket = (offset.wrapping_shr(self.shift).wrapping_mul(self.gain) >> 16) as u16;
         bucket.wrapping_add(u16::from(key >= self.centre) + u16::from(key > self.centre))
     }
 }

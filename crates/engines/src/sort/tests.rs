@@ -85,13 +85,15 @@ proptest! {
 
 #[test]
 fn a_coarse_sort_leaves_no_chain_far_from_its_rank() {
-    let count = 1 << 16;
+    // A bucket is sorted once it holds 8 times its share, and there are 4096 of them.
+    let (count, reach) = (1 << 16, 8 * 16);
     for shape in 0..SHAPES {
         let keys = keys(shape, count, 3);
         let mut sorted = keys.clone();
         sorted.sort_by(f64::total_cmp);
         for (rank, &index) in Sort::default().order(&keys, 1).unwrap().iter().enumerate() {
-            let (low, high) = (sorted[rank.saturating_sub(64)], sorted[(rank + 64).min(count - 1)]);
+            let (low, high) =
+                (sorted[rank.saturating_sub(reach)], sorted[(rank + reach).min(count - 1)]);
             assert!((low..=high).contains(&keys[index]), "shape {shape}, rank {rank}");
         }
     }
