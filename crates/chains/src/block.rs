@@ -79,6 +79,14 @@ pub trait BlockModel: Sync {
         stopped: &mut [bool],
     ) -> Result<bool, ModelError>;
 
+    /// Sorts all the chains by their only key and returns true, if the model has a quicker way
+    /// than the engine's. The result must be that of a stable sort. Otherwise it returns false and
+    /// leaves `states` as they are.
+    fn sort_all(&self, states: &mut [Self::State]) -> bool {
+        let _ = states;
+        false
+    }
+
     /// A bound on how far the mean of an output lies from the quantity that it stands for, as
     /// when a series is cut short. Engines report it and widen their intervals by it.
     fn truncation_error(&self, output: usize) -> f64 {

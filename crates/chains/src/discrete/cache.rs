@@ -1,13 +1,13 @@
 //! A bounded memory of the states that a block of chains has met.
 
 use std::hash::Hash;
-use std::mem::needs_drop;
 
 use indexmap::IndexMap;
 use quasichain_simd::dispatch;
 use rustc_hash::FxBuildHasher;
 
 use super::Row;
+use super::census::{Census, STRETCH, is_word};
 use crate::ModelError;
 
 /// The cache is emptied when it holds this many states, successors and values together.
@@ -16,11 +16,8 @@ const CAPACITY: usize = 1 << 20;
 /// Rows up to this long are inverted by one vectorized pass for each successor.
 const SHORT_ROW: usize = 12;
 
-/// Runs and passes shorter than this gain nothing from vectors.
+/// Runs shorter than this gain nothing from vectors.
 const LANES: usize = 16;
-
-/// The part of a block that one pass of [`Cache::map`] covers.
-const CHUNK: usize = 512;
 
 /// Where a state's data lie. Each part is filled when it is first needed, so that no state is
 /// asked for a row that no chain uses.
@@ -146,10 +143,7 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         Ok(())
     }
 
-    /// Writes `read(note, values)` for each state. `read` must not return NaN.
-    ///
-    /// A step leaves sorted chains mixed among a few states. So this takes the first state that
-    /// has no answer yet and answers all its copies in one vectorized pass, while that pays.
+    /// Writes `read(note, values)` for each state.
     pub(super) fn map(
         &mut self,
         source: &impl Source<S, T>,
@@ -158,40 +152,34 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         read: impl Fn(T, &[f64]) -> f64,
     ) -> Result<(), ModelError> {
         let mut answer = |state: &S| self.facts(source, state).map(|(note, v)| read(note, v));
-        for (states, out) in states.chunks(CHUNK).zip(out.chunks_mut(CHUNK)) {
-            out.fill(f64::NAN);
-            let (mut open, mut misses) = (states.len(), 0);
-            let mut passes = is_word::<S>();
-            for index in 0..states.len() {
-                if !out[index].is_nan() {
-                    continue;
+        for (states, out) in states.chunks(STRETCH).zip(out.chunks_mut(STRETCH)) {
+            let mut value = answer(&states[0])?;
+            let Some(census) = Census::of(states) else {
+                for (index, out) in out.iter_mut().enumerate() {
+                    // Comparing two large states costs less than hashing one.
+                    if is_word::<S>() || states[index] != states[index.saturating_sub(1)] {
+                        value = answer(&states[index])?;
+                    }
+                    *out = value;
                 }
-                let value = answer(&states[index])?;
-                if passes {
-                    let (states, out) = (&states[index..], &mut out[index..]);
-                    let found = dispatch(
+                continue;
+            };
+            dispatch(
+                #[inline(always)]
+                || out.fill(value),
+            );
+            for (index, _) in census.entries().skip(1) {
+                let other = answer(&states[index])?;
+                if other.to_bits() != value.to_bits() {
+                    dispatch(
                         #[inline(always)]
-                        || answer_copies(states, value, out),
+                        || answer_copies(states, &states[index], other, out),
                     );
-                    open -= found;
-                    misses += usize::from(found * LANES < states.len());
-                    passes = misses < 3;
-                } else {
-                    out[index] = value;
-                    open -= 1;
-                }
-                if open == 0 {
-                    break;
                 }
             }
         }
         Ok(())
     }
-}
-
-/// Whether states fit in vector lanes.
-const fn is_word<S>() -> bool {
-    !needs_drop::<S>() && size_of::<S>() <= 8
 }
 
 /// The index of the first running sum above `uniform`.
@@ -245,16 +233,12 @@ fn run_length<S: Eq>(states: &[S]) -> usize {
     length + states[length..].iter().take_while(|&state| state == first).count()
 }
 
-/// Writes `value` for every copy of the first state, and counts them.
+/// Writes `value` for every copy of `wanted`.
 #[inline(always)]
-fn answer_copies<S: Eq>(states: &[S], value: f64, out: &mut [f64]) -> usize {
-    let first = &states[0];
-    let mut found = 0;
+fn answer_copies<S: Eq>(states: &[S], wanted: &S, value: f64, out: &mut [f64]) {
     for (out, state) in out.iter_mut().zip(states) {
-        *out = if state == first { value } else { *out };
-        found += usize::from(state == first);
+        *out = if state == wanted { value } else { *out };
     }
-    found
 }
 
 /// An initial distribution, ready for inversion.

@@ -39,6 +39,9 @@ pub trait DiscreteModel: BlockModel<State: Ord + Hash> {
         values: &mut Vec<f64>,
     ) -> Result<Option<usize>, ModelError>;
 
+    /// Whether any state stops a chain. If none does, only the steps with weight are inspected.
+    fn may_stop(&self) -> bool;
+
     /// The factor that turns a state's values into its costs at `step`.
     fn step_weight(&self, step: usize) -> f64;
 }

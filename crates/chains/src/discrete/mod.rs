@@ -24,6 +24,7 @@
 //! ```
 
 mod cache;
+mod census;
 mod chain;
 mod error;
 mod exact;

@@ -3,6 +3,7 @@
 use quasichain_simd::dispatch;
 
 use super::cache::{Cache, Source, Start};
+use super::census;
 use super::measure::Kind;
 use super::schedule::Schedule;
 use super::{Chain, ChainError, DiscreteModel, Measure, PoissonWeights, Row, Survey, Time};
@@ -246,6 +247,10 @@ impl<C: Chain> DiscreteModel for StepModel<C> {
         Ok(stop)
     }
 
+    fn may_stop(&self) -> bool {
+        matches!(self.measure.kind, Kind::Until { .. } | Kind::RewardUntil)
+    }
+
     fn step_weight(&self, step: usize) -> f64 {
         self.schedule.weight(step)
     }
@@ -357,7 +362,7 @@ impl<C: Chain> BlockModel for StepModel<C> {
         states: &[C::State],
         stopped: &mut [bool],
     ) -> Result<bool, ModelError> {
-        if !matches!(self.measure.kind, Kind::Until { .. } | Kind::RewardUntil) {
+        if !self.may_stop() {
             return Ok(false);
         }
         let StepScratch { cache, flags } = scratch;
@@ -365,6 +370,10 @@ impl<C: Chain> BlockModel for StepModel<C> {
         cache.map(self, states, flags, |from, _| f64::from(step >= from))?;
         stopped.iter_mut().zip(flags).for_each(|(stopped, flag)| *stopped = *flag != 0.0);
         Ok(stopped.iter().fold(false, |any, stopped| any | stopped))
+    }
+
+    fn sort_all(&self, states: &mut [C::State]) -> bool {
+        census::sort(states, |state| self.chain.key(state, 0))
     }
 
     fn truncation_error(&self, output: usize) -> f64 {

@@ -142,6 +142,18 @@ fn rows_follow_the_keys() {
 }
 
 #[test]
+fn sorting_by_counts_declines_ties_between_states() {
+    let sorts = |key: fn(&u32, usize) -> f64| {
+        let model = StepModel::new(queue(1).sorted_by(1, key), Measure::next(at(0))).unwrap();
+        let mut states = [3, 1, 2].repeat(1000);
+        model.sort_all(&mut states).then(|| [states[999], states[1000], states[2000]])
+    };
+    assert_eq!(sorts(|&n, _| -f64::from(n)), Some([3, 2, 1]));
+    assert_eq!(sorts(|&n, _| f64::from(n / 2)), None);
+    assert_eq!(sorts(|_, _| f64::NAN), None);
+}
+
+#[test]
 fn a_survey_finds_rates_and_jumps() {
     let finite = Survey::new(&queue(1), &Measure::instantaneous(150.0, level())).unwrap();
     assert!(finite.is_complete());
@@ -169,6 +181,11 @@ proptest! {
         let (scratch, mut row) = (&mut Default::default(), Row::new());
         model.advance_block(scratch, 1, &mut after, &uniforms).unwrap();
         model.cost_block(scratch, 1, &after, 0, &mut costs).unwrap();
+        let (mut sorted, mut expected) = (after.clone(), after.clone());
+        if model.sort_all(&mut sorted) {
+            expected.sort_unstable();
+        }
+        prop_assert_eq!(sorted, expected);
         for (index, state) in before.iter().enumerate() {
             model.row(state, &mut row).unwrap();
             let chosen = row.cumulative().position(|sum| sum > uniforms[index]).unwrap();

@@ -145,6 +145,9 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
     pub(super) fn settle(&mut self, step: usize) -> Result<&[Takings], ModelError> {
         self.takings.fill(Takings::default());
         let pays = self.model.step_weight(step) != 0.0;
+        if !pays && !self.model.may_stop() {
+            return Ok(&self.takings);
+        }
         let mut kept = 0;
         for index in 0..self.runs.len() {
             let run = self.runs[index];

@@ -168,6 +168,9 @@ impl<'a, M: BlockModel> Chains<'a, M> {
 
     fn sort(&mut self, step: usize, supply: &dyn Supply) -> Result<(), Error> {
         let Some(arranger) = &mut self.arranger else { return Ok(()) };
+        if arranger.is_plain() && self.model.sort_all(&mut self.states) {
+            return Ok(());
+        }
         arranger.arrange(&mut self.states, supply.levels(), step, &mut |states, axis, keys| {
             read_keys(self.model, &mut self.scratch, step, states, axis, keys)
         })

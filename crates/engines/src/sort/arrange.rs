@@ -31,6 +31,11 @@ impl<'a, T: Clone> Arranger<'a, T> {
         self.axes > 0 && !matches!(self.sort.kind, Kind::None)
     }
 
+    /// Whether this is the plain sort on a single key.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.axes == 1 && !matches!(self.sort.kind, Kind::None | Kind::Score(_))
+    }
+
     /// Sorts the states of `step`. Their number may fall from one call to the next.
     pub(crate) fn arrange(
         &mut self,

@@ -203,6 +203,13 @@ fn a_tolerance_grows_the_size_past_any_array() {
 }
 
 #[test]
+fn a_reward_is_read_only_where_it_counts() {
+    let inverse_depth = [Reward::new(|state: &[i32; 2]| 1.0 / f64::from(state[1]))];
+    let model = StepModel::new(tree(), Measure::instantaneous(4.0, inverse_depth)).unwrap();
+    assert_eq!(count(&model, &Plan::new(64)).unwrap().estimate(0).mean(), 0.25);
+}
+
+#[test]
 fn the_pick_follows_the_chains_in_a_state() {
     let pick = |chain, size| {
         let model = StepModel::new(chain, Measure::cumulative(30.0, coordinates())).unwrap();

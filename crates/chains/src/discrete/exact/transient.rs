@@ -26,8 +26,8 @@ pub(super) fn occupy<C: Chain>(
     // A DTMC drops only what would soon underflow.
     let negligible = if continuous { (graph.precision * 1e-20).min(1e-40) } else { 1e-300 };
     let mut pass = Pass { graph, ends, ended: Vec::new(), negligible };
-    // So slow that a chain which never moves takes a single step.
-    let mut rate = 1e-3 / horizon.max(1e-3);
+    // Low, yet with steps enough to meet the states that call for more.
+    let mut rate = 1.0 / horizon.max(f64::MIN_POSITIVE);
     loop {
         let schedule = if !continuous {
             Schedule::of_steps(kind)
