@@ -62,7 +62,7 @@ pub use error::Error;
 pub use points::Points;
 #[doc(no_inline)]
 pub use quasichain_chains::{Model, Shape, math};
-pub use run::{Plan, Progress, Report, StopReason};
+pub use run::{OutputParts, Plan, Progress, ReplicateParts, Report, ReportParts, StopReason};
 pub use sort::Sort;
 pub use stats::{Estimate, Warning};
 pub use unsorted::{DirectQmc, LatinSupercube, MonteCarlo, Padding, Rqmc, ScrambledStrategy};

@@ -2,10 +2,12 @@
 
 mod driver;
 mod growth;
+mod parts;
 mod plan;
 mod report;
 
 pub(crate) use driver::{Job, Stream, Watch, drive};
+pub use parts::{OutputParts, ReplicateParts, ReportParts};
 pub use plan::{Plan, Progress};
 pub(crate) use report::{Quantity, Replicate};
 pub use report::{Report, StopReason};

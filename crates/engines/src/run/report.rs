@@ -33,10 +33,11 @@ pub(crate) struct Quantity {
 }
 
 /// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StopReason {
     /// The plan had a fixed size, and all its replicates ran.
+    #[default]
     Finished,
     /// Every interval met the tolerance.
     Tolerance,
