@@ -159,7 +159,8 @@ mod tests {
         let source = "first\n\té 日本 = bad;\nlast";
         let start = source.find("bad").unwrap();
         let shown = Diagnostic::new("no").at("a.txt", source, start..start + 3).help("fix it");
-        let expected = "error: no\n --> a.txt:2:9\n2 |  é 日本 = bad;\n  |           ^^^\nhelp: fix it";
+        let expected =
+            "error: no\n --> a.txt:2:9\n2 |  é 日本 = bad;\n  |           ^^^\nhelp: fix it";
         assert_eq!(shown.to_string(), expected);
     }
 

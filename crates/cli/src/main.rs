@@ -3,23 +3,30 @@
 mod args;
 mod diagnostic;
 mod digest;
+mod discrepancy;
+#[cfg(test)]
+mod fuzz;
 mod input;
+mod loss;
 mod number;
 mod output;
+mod points;
+mod real;
 mod row;
 mod run;
 mod session;
+mod shard;
+mod study;
 mod summary;
 mod watch;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::args::{Cli, Command};
 use crate::diagnostic::{Diagnostic, Exit};
-use crate::session::Session;
-use crate::summary::Summary;
+use crate::study::Findings;
 
 fn main() -> ExitCode {
     let exit = execute(Cli::parse().command).unwrap_or_else(|diagnostic| {
@@ -32,12 +39,28 @@ fn main() -> ExitCode {
 fn execute(command: Command) -> Result<Exit, Diagnostic> {
     match command {
         Command::Run { args, sampling, format, plot } => {
-            let session = Session::new(sampling, plot.plot.is_some());
-            watch::watch(&session, move |session| run::run(&args, session))?;
-            let flags = session.sampling();
-            let tolerance = flags.rel_tol.or(flags.abs_tol).is_some();
-            let rows = session.take_rows();
-            output::show(&Summary::of_rows(rows, flags.seed, flags.confidence, tolerance), format)
+            study::conduct(sampling, format, plot.plot.as_deref(), move |session| {
+                run::run(&args, session)?;
+                Ok(Findings::Properties(session.rows()))
+            })
+        }
+        Command::Loss { args, sampling, format } => {
+            study::conduct(sampling, format, None, move |session| {
+                loss::solve(&args, session).map(Findings::Network)
+            })
+        }
+        Command::Merge { files, format, plot } => {
+            let summary = shard::merge(&files)?;
+            study::present(&summary, format, plot.plot.as_deref())
+        }
+        Command::Points(args) => points::write(&args).map(|()| Exit::Success),
+        Command::Discrepancy { args, format } => {
+            output::show(&discrepancy::measure(&args)?, format)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "quasichain", &mut script);
+            output::print(&script).map(|_| Exit::Success)
         }
     }
 }

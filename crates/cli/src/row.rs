@@ -43,7 +43,10 @@ impl fmt::Display for Constant {
 #[derive(Clone, Debug)]
 pub(crate) enum Answer {
     /// The value may be infinite. `error` bounds what truncation or iteration left, or is 0.
-    Exact { value: f64, error: f64 },
+    Exact {
+        value: f64,
+        error: f64,
+    },
     Sampled(Sampled),
     /// A refusal or an error that leaves the other properties standing.
     Failed(Diagnostic),

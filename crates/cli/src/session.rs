@@ -72,7 +72,8 @@ impl Session {
             .replicates(flags.replicates.unwrap_or(default_replicates))
             .observer(move |at| {
                 let size = number::count(at.size);
-                session.state().replicates = format!("n = {size}, {}/{}", at.finished, at.replicates);
+                session.state().replicates =
+                    format!("n = {size}, {}/{}", at.finished, at.replicates);
             });
         if let Some(tolerance) = flags.rel_tol {
             plan = plan.relative_tolerance(tolerance);
@@ -125,8 +126,13 @@ impl Session {
         Arc::clone(&self.cancel_flag)
     }
 
-    pub(crate) fn take_rows(&self) -> Vec<Row> {
-        std::mem::take(&mut self.state().rows)
+    /// The number of rows [announced](Self::expect).
+    pub(crate) fn expected(&self) -> usize {
+        self.state().expected
+    }
+
+    pub(crate) fn rows(&self) -> Vec<Row> {
+        self.state().rows.clone()
     }
 
     /// The name and digest of everything [identified](Self::identify).

@@ -6,21 +6,26 @@ use crate::diagnostic::Diagnostic;
 use crate::number;
 use crate::row::{Answer, Constant, Quantity, Row, Sampled};
 
-/// The whole answer to `run`, `loss` or `merge`.
+/// The whole answer of a subcommand.
 #[derive(Clone, Debug)]
 pub(crate) struct Summary {
     /// The headings of the names and of the values.
     pub(crate) headings: [&'static str; 2],
-    pub(crate) seed: u64,
+    /// `None` where nothing could be random.
+    pub(crate) seed: Option<u64>,
     pub(crate) confidence: f64,
     pub(crate) results: Vec<Entry>,
     /// For a loss network, the mean share of each link in use.
     pub(crate) utilization: Vec<Entry>,
+    /// Whether Ctrl-C cut the run short.
+    pub(crate) interrupted: bool,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub(crate) name: String,
+    /// For a class of calls, the names of its links.
+    pub(crate) route: Option<String>,
     pub(crate) constants: Vec<(String, Constant)>,
     pub(crate) method: String,
     pub(crate) description: String,
@@ -34,10 +39,23 @@ pub(crate) struct Entry {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
-    Exact { value: f64, error: f64 },
+    Exact {
+        value: f64,
+        error: f64,
+    },
     /// A value whose error is unknown.
     Approximate(f64),
-    Interval { estimate: f64, std_error: f64, low: f64, high: f64 },
+    /// A value that is certain to lie in this range.
+    Bounds {
+        low: f64,
+        high: f64,
+    },
+    Interval {
+        estimate: f64,
+        std_error: f64,
+        low: f64,
+        high: f64,
+    },
     Failed(Diagnostic),
 }
 
@@ -54,6 +72,7 @@ impl Value {
         match *self {
             Self::Exact { value, error } => [value, 0.0, value - error, value + error],
             Self::Approximate(value) => [value, f64::NAN, f64::NAN, f64::NAN],
+            Self::Bounds { low, high } => [low.midpoint(high), f64::NAN, low, high],
             Self::Interval { estimate, std_error, low, high } => [estimate, std_error, low, high],
             Self::Failed(_) => [f64::NAN; 4],
         }
@@ -65,11 +84,19 @@ impl Value {
 }
 
 impl Summary {
+    pub(crate) fn new(headings: [&'static str; 2], results: Vec<Entry>) -> Self {
+        let utilization = Vec::new();
+        Self { headings, seed: None, confidence: 0.95, results, utilization, interrupted: false }
+    }
+
     /// `tolerance` says whether the user asked for one.
-    pub(crate) fn of_rows(rows: Vec<Row>, seed: u64, confidence: f64, tolerance: bool) -> Self {
+    pub(crate) fn of_rows(rows: Vec<Row>, tolerance: bool) -> Self {
         let results = rows.into_iter().map(|row| Entry::of_row(row, tolerance)).collect();
-        let headings = ["property", "estimate"];
-        Self { headings, seed, confidence, results, utilization: Vec::new() }
+        Self::new(["property", "estimate"], results)
+    }
+
+    pub(crate) fn has_answer(&self) -> bool {
+        self.results.iter().any(|entry| entry.value.failure().is_none())
     }
 
     /// The method of all the results, or "mixed".
@@ -85,6 +112,7 @@ impl Entry {
     pub(crate) fn new(name: String, method: &str, description: &str, value: Value) -> Self {
         Self {
             name,
+            route: None,
             constants: Vec::new(),
             method: method.into(),
             description: description.into(),
@@ -116,7 +144,7 @@ impl Entry {
                 interval(&sampled, &mut warnings)
             }
         };
-        Self { name, constants, method, description, warnings, value, effort, gain }
+        Self { name, route: None, constants, method, description, warnings, value, effort, gain }
     }
 }
 

@@ -48,9 +48,13 @@ pub(crate) struct Sampling {
 }
 
 impl Sampling {
+    pub(crate) fn has_tolerance(&self) -> bool {
+        self.rel_tol.is_some() || self.abs_tol.is_some()
+    }
+
     /// Whether the size is only a start.
     pub(crate) fn grows(&self) -> bool {
-        self.rel_tol.is_some() || self.abs_tol.is_some() || self.time_limit.is_some()
+        self.has_tolerance() || self.time_limit.is_some()
     }
 }
 
@@ -71,5 +75,6 @@ pub(crate) struct Format {
 pub(crate) struct Plot {
     /// Draw the results over a range of constants, with their confidence band
     #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = values::svg)]
     pub(crate) plot: Option<PathBuf>,
 }

@@ -1,5 +1,6 @@
 //! Parsers for the values of flags.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 /// One of `count` shares of the replicates, from 0.
@@ -53,6 +54,11 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
     value.ok_or_else(|| "expected a positive number of seconds, such as 30 or 0.5".into())
 }
 
+pub(crate) fn svg(text: &str) -> Result<PathBuf, String> {
+    let named = text.to_lowercase().ends_with(".svg");
+    named.then(|| text.into()).ok_or_else(|| "plots are SVG, so end the name in .svg".into())
+}
+
 pub(crate) fn share(text: &str) -> Result<Share, String> {
     let numbers = text.split_once('/').and_then(|(i, k)| i.parse().ok().zip(k.parse().ok()));
     match numbers {
@@ -70,7 +76,8 @@ mod tests {
 
     #[test]
     fn counts_are_read_exactly_or_not_at_all() {
-        let good = [("2^16", 65_536), ("2**4", 16), ("1e6", 1_000_000), ("2.5e3", 2500), ("1_0", 10)];
+        let good =
+            [("2^16", 65_536), ("2**4", 16), ("1e6", 1_000_000), ("2.5e3", 2500), ("1_0", 10)];
         for (text, value) in good {
             assert_eq!(count(text), Ok(value));
         }

@@ -23,9 +23,8 @@ impl Source {
         let stdin = path == Path::new("-");
         let name = if stdin { "<stdin>".into() } else { path.display().to_string() };
         let unreadable = |e: io::Error| Diagnostic::new(format!("cannot read {name}: {}", why(&e)));
-        let too_large = || {
-            Diagnostic::new(format!("{name} is larger than the limit of {} MiB", limit >> 20))
-        };
+        let too_large =
+            || Diagnostic::new(format!("{name} is larger than the limit of {} MiB", limit >> 20));
         let reader: Box<dyn Read> = if stdin {
             Box::new(io::stdin())
         } else {

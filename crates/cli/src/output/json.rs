@@ -2,6 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
+use crate::real::Real;
 use crate::row::Constant;
 use crate::summary::{Entry, Summary};
 
@@ -10,8 +11,12 @@ struct Document<'a> {
     format: u32,
     version: &'static str,
     method: &'a str,
-    seed: u64,
-    confidence: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seed: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    confidence: Option<f64>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    interrupted: bool,
     results: Vec<Item<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     utilization: Vec<Item<'a>>,
@@ -39,20 +44,6 @@ struct Item<'a> {
     warnings: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
-}
-
-/// JSON has no infinity. This spelling is one that both Python and JavaScript convert.
-struct Real(f64);
-
-impl Serialize for Real {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0 {
-            f64::INFINITY => serializer.serialize_str("Infinity"),
-            f64::NEG_INFINITY => serializer.serialize_str("-Infinity"),
-            x if x.is_nan() => serializer.serialize_none(),
-            x => serializer.serialize_f64(x),
-        }
-    }
 }
 
 fn constants<S: Serializer>(all: &[(String, Constant)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -89,7 +80,8 @@ pub(super) fn render(summary: &Summary) -> String {
         version: env!("CARGO_PKG_VERSION"),
         method: summary.method(),
         seed: summary.seed,
-        confidence: summary.confidence,
+        confidence: summary.seed.and(Some(summary.confidence)),
+        interrupted: summary.interrupted,
         results: summary.results.iter().map(item).collect(),
         utilization: summary.utilization.iter().map(item).collect(),
     };

@@ -1,7 +1,9 @@
 //! Writing results: the table, CSV and JSON, and the messages that go with them.
 
 mod csv;
+pub(crate) mod file;
 mod json;
+pub(crate) mod plot;
 mod table;
 
 use std::io::{self, Write};
@@ -19,8 +21,7 @@ const MESSAGES: usize = 20;
 /// Prints the results to standard output, and their warnings and errors to standard error.
 pub(crate) fn show(summary: &Summary, format: Format) -> Result<Exit, Diagnostic> {
     let failures: Vec<_> = summary.results.iter().filter_map(|e| e.value.failure()).collect();
-    let answered = failures.len() < summary.results.len();
-    if answered {
+    if summary.has_answer() {
         let text = match format {
             Format { json: true, .. } => json::render(summary),
             Format { csv: true, .. } => csv::render(summary),
@@ -29,15 +30,18 @@ pub(crate) fn show(summary: &Summary, format: Format) -> Result<Exit, Diagnostic
         print(text.as_bytes())?;
     }
     tell_some(warnings(summary));
-    let exit = tell_failures(&failures);
-    Ok(if answered && exit != Exit::Success { Exit::Partial } else { exit })
+    Ok(tell_failures(&failures, summary.results.len()))
 }
 
-/// Prints each distinct error once, and returns the exit code of the first.
-pub(crate) fn tell_failures(failures: &[&Diagnostic]) -> Exit {
+/// Prints each distinct error once, and returns the exit code for so many among all `results`.
+pub(crate) fn tell_failures(failures: &[&Diagnostic], results: usize) -> Exit {
     let distinct: IndexMap<String, ()> = failures.iter().map(|f| (f.to_string(), ())).collect();
     tell_some(distinct.into_keys().collect());
-    failures.first().map_or(Exit::Success, |failure| failure.exit)
+    match failures.first() {
+        None => Exit::Success,
+        Some(_) if failures.len() < results => Exit::Partial,
+        Some(failure) => failure.exit,
+    }
 }
 
 /// Each distinct warning, with the results that it is about.

@@ -9,6 +9,7 @@ use crate::summary::{Entry, Summary, Value};
 
 /// The most characters of a name. CSV and JSON have it in full.
 const NAME: usize = 72;
+const ROUTE: usize = 32;
 /// The most lines that say how the results were computed.
 const METHODS: usize = 12;
 /// The digits of an exact value with no error bound, which leaves room for rounding.
@@ -26,6 +27,7 @@ pub(super) fn render(summary: &Summary) -> String {
 fn table([name, value]: [&str; 2], entries: &[Entry], confidence: f64) -> String {
     let constants = entries.iter().take(1).flat_map(|entry| &entry.constants);
     let mut heading = vec![name.to_string()];
+    heading.extend(entries.iter().take(1).filter(|e| e.route.is_some()).map(|_| "route".into()));
     heading.extend(constants.map(|(name, _)| name.clone()));
     let interval = format!("{}% interval", number::significant(100.0 * confidence, 12));
     heading.extend([value.into(), interval, "gain over MC".into()]);
@@ -33,6 +35,7 @@ fn table([name, value]: [&str; 2], entries: &[Entry], confidence: f64) -> String
     let mut lines = vec![heading];
     for entry in entries {
         let mut cells = vec![printable(&shorten(&entry.name, NAME))];
+        cells.extend(entry.route.iter().map(|route| printable(&shorten(route, ROUTE))));
         cells.extend(entry.constants.iter().map(|(_, value)| value.to_string()));
         cells.extend(value_cells(&entry.value));
         cells.push(entry.gain.map(gain).unwrap_or_default());
@@ -58,6 +61,10 @@ fn value_cells(value: &Value) -> [String; 2] {
         Value::Interval { estimate, low, high, .. } => {
             let [estimate, low, high] = number::supported(estimate, low, high);
             [estimate, format!("[{low}, {high}]")]
+        }
+        Value::Bounds { low, high } => {
+            let [middle, low, high] = number::supported(low.midpoint(high), low, high);
+            [middle, format!("certainly in [{low}, {high}]")]
         }
         Value::Failed(_) => ["-".into(), "no result: see the error".into()],
     }
@@ -85,9 +92,9 @@ fn methods(summary: &Summary) -> String {
     let mut ways = IndexMap::<String, Vec<&Entry>>::new();
     for entry in summary.results.iter().filter(|entry| entry.value.failure().is_none()) {
         let mut way = entry.description.clone();
-        if let Some((size, replicates)) = entry.effort {
+        if let Some(((size, replicates), seed)) = entry.effort.zip(summary.seed) {
             let size = number::count(size);
-            way += &format!("; {replicates} replicates of n = {size}; seed {}", summary.seed);
+            way += &format!("; {replicates} replicates of n = {size}; seed {seed}");
         }
         ways.entry(way).or_default().push(entry);
     }

@@ -1,5 +1,13 @@
 //! Runs the built command as a user would.
 
+mod discrepancy;
+mod loss;
+mod manual;
+mod output;
+mod points;
+mod process;
+mod shards;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -69,7 +77,11 @@ struct Outcome {
 impl Outcome {
     fn of(output: std::process::Output) -> Self {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            code: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     /// The standard output of a run that must have succeeded.

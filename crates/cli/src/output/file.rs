@@ -1,0 +1,61 @@
+//! Writes a file whole or not at all.
+
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::Diagnostic;
+use crate::input::why;
+
+/// Checks that [`write`] could succeed, and leaves nothing behind.
+pub(crate) fn check(path: &Path) -> Result<(), Diagnostic> {
+    Draft::beside(path).map(drop).map_err(|error| unwritable(path, &error))
+}
+
+/// Replaces the file at `path`. A reader sees the old contents or the new, even after a crash.
+pub(crate) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
+    let attempt = || {
+        let mut draft = Draft::beside(path)?;
+        draft.file.write_all(text.as_bytes())?;
+        draft.file.sync_all()?;
+        fs::rename(&draft.path, &draft.target)
+    };
+    attempt().map_err(|error| unwritable(path, &error))
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Diagnostic {
+    let reason = match error.kind() {
+        io::ErrorKind::NotFound => "its folder does not exist".into(),
+        _ => why(error),
+    };
+    Diagnostic::new(format!("cannot write {}: {reason}", path.display()))
+}
+
+/// A hidden file in the target's folder, so that renaming is atomic and no glob matches it.
+struct Draft {
+    file: File,
+    path: PathBuf,
+    target: PathBuf,
+}
+
+impl Draft {
+    fn beside(path: &Path) -> io::Result<Self> {
+        // Renaming would replace a link or a device, instead of writing to it.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let folder = path.as_os_str().to_string_lossy().ends_with(std::path::is_separator);
+        if folder || fs::metadata(&target).is_ok_and(|about| !about.is_file()) {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        // Machines that share a folder may have the same process id.
+        let path =
+            target.with_file_name(format!(".quasichain-{:x}", RandomState::new().hash_one(0)));
+        Ok(Self { file: File::create_new(&path)?, path, target })
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+    }
+}

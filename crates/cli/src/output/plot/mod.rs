@@ -1,0 +1,79 @@
+//! Results over a range of constants as SVG: a panel for each property, with a curve and its
+//! confidence band for each combination of the other ranged constants.
+
+mod axis;
+mod draw;
+
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
+
+use crate::diagnostic::Diagnostic;
+use crate::number;
+use crate::row::Constant;
+use crate::summary::{Entry, Summary, Value};
+
+/// A result at one value of the constant. A result that failed has NaNs.
+#[derive(Clone, Copy)]
+struct Point {
+    x: f64,
+    estimate: f64,
+    low: f64,
+    high: f64,
+}
+
+struct Panel<'a> {
+    title: &'a str,
+    constant: &'a str,
+    /// Whether the constant takes only whole values.
+    whole: bool,
+    /// Each curve under its label, by ascending x.
+    curves: IndexMap<String, Vec<Point>>,
+}
+
+pub(crate) fn render(summary: &Summary) -> Result<String, Diagnostic> {
+    let along = abscissa(&summary.results).ok_or_else(|| {
+        Diagnostic::usage("--plot needs results over a range of a constant")
+            .help("give `quasichain run` one as FIRST:STEP:LAST, such as --const T=0:10:100")
+    })?;
+    let mut panels = IndexMap::<&str, Panel<'_>>::new();
+    for entry in &summary.results {
+        let Some((constant, value)) = entry.constants.get(along) else { continue };
+        let x = match *value {
+            Constant::Int(value) => value as f64,
+            Constant::Real(value) => value,
+            Constant::Bool(value) => value.into(),
+        };
+        let (title, curves) = (entry.name.as_str(), IndexMap::new());
+        let panel = panels.entry(title).or_insert(Panel { title, constant, whole: true, curves });
+        panel.whole &= x.fract() == 0.0;
+        let others = entry.constants.iter().filter(|(name, _)| name != constant);
+        let label: Vec<_> = others.map(|(name, value)| format!("{name}={value}")).collect();
+        let [estimate, _, low, high] = entry.value.numbers();
+        panel.curves.entry(label.join(", ")).or_default().push(Point { x, estimate, low, high });
+    }
+    panels.retain(|_, panel| panel.curves.values().flatten().any(|at| !at.estimate.is_nan()));
+    for curve in panels.values_mut().flat_map(|panel| panel.curves.values_mut()) {
+        curve.sort_by(|a, b| a.x.total_cmp(&b.x));
+    }
+
+    let sampled = summary.results.iter().any(|entry| matches!(entry.value, Value::Interval { .. }));
+    let caption = if sampled {
+        let level = number::significant(100.0 * summary.confidence, 12);
+        format!(
+            "Shaded: the {level}% confidence interval at each point. It may be thinner than the line."
+        )
+    } else {
+        "Exact values.".into()
+    };
+    Ok(draw::figure(&panels.into_values().collect::<Vec<_>>(), &caption))
+}
+
+/// The position of the ranged constant with the most values.
+fn abscissa(entries: &[Entry]) -> Option<usize> {
+    let values = |at: &usize| {
+        let constants = entries.iter().filter_map(|entry| entry.constants.get(*at));
+        constants.map(|(_, value)| value.to_string()).collect::<HashSet<_>>().len()
+    };
+    (0..entries.first()?.constants.len()).max_by_key(values)
+}

@@ -1,0 +1,96 @@
+//! Point sets, grouped by the randomizations that keep their structure.
+
+use std::sync::Arc;
+
+use quasichain_lowdisc::{
+    Baker, DigitPermutation, DigitalNet, DigitalShift, Halton, LatticeSequence, LeftMatrixScramble,
+    NestedScramble, PointSet, PrimeNet, RandomShift, Randomization, VanDerCorput,
+};
+use rand_chacha::ChaCha8Rng;
+
+use super::Randomize;
+use crate::diagnostic::Diagnostic;
+
+type Points = Arc<dyn PointSet>;
+
+pub(super) enum Family {
+    Binary(DigitalNet),
+    Prime(PrimeNet),
+    Halton(Halton),
+    VanDerCorput(VanDerCorput),
+    Extensible(LatticeSequence),
+    /// Points with no digits to scramble.
+    Other(Points),
+    /// A sample that is random by construction.
+    Random(Points),
+}
+
+impl Family {
+    /// The base whose powers are the even sizes, if only some sizes are.
+    pub(super) fn balanced_base(&self) -> Option<u32> {
+        match self {
+            Self::Binary(_) | Self::Extensible(_) => Some(2),
+            Self::Prime(net) => net.base(),
+            _ => None,
+        }
+    }
+
+    pub(super) fn randomize(
+        self,
+        how: Randomize,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Points, Diagnostic> {
+        use Randomize as R;
+        Ok(match (self, how) {
+            (Self::Random(points), R::Auto | R::None) => points,
+            (family, R::None) => family.plain(),
+            (family, R::Baker) => apply(Baker(RandomShift), &family.plain(), rng),
+            (family, R::Shift) | (family @ (Self::Extensible(_) | Self::Other(_)), R::Auto) => {
+                apply(RandomShift, &family.plain(), rng)
+            }
+            // In base 2, permuting a digit is adding one to it.
+            (Self::Binary(net), R::DigitalShift | R::Permutation) => apply(DigitalShift, &net, rng),
+            (Self::Binary(net), R::Lms | R::Auto) => apply(LeftMatrixScramble, &net, rng),
+            (Self::Binary(net), R::Nested) => apply(NestedScramble, &net, rng),
+            (Self::Prime(net), R::DigitalShift) => apply(DigitalShift, &net, rng),
+            (Self::Prime(net), R::Permutation | R::Auto) => apply(DigitPermutation, &net, rng),
+            (Self::Prime(net), R::Lms) => apply(LeftMatrixScramble, &net, rng),
+            (Self::Prime(net), R::Nested) => apply(NestedScramble, &net, rng),
+            (Self::Halton(set), R::DigitalShift) => apply(DigitalShift, &set, rng),
+            (Self::Halton(set), R::Permutation | R::Auto) => apply(DigitPermutation, &set, rng),
+            (Self::Halton(set), R::Lms) => apply(LeftMatrixScramble, &set, rng),
+            (Self::Halton(set), R::Nested) => apply(NestedScramble, &set, rng),
+            (Self::VanDerCorput(set), R::DigitalShift) => apply(DigitalShift, &set, rng),
+            (Self::VanDerCorput(set), R::Permutation | R::Auto) => {
+                apply(DigitPermutation, &set, rng)
+            }
+            (Self::VanDerCorput(_), R::Lms | R::Nested) => {
+                return Err(Diagnostic::usage("this scramble needs a prime base")
+                    .help("use `faure -d 1 --base B`, or --randomize permutation"));
+            }
+            (Self::Extensible(_) | Self::Other(_) | Self::Random(_), _) => {
+                return Err(Diagnostic::usage("this randomization would spoil these points")
+                    .help("they take --randomize none, shift or baker"));
+            }
+        })
+    }
+
+    fn plain(self) -> Points {
+        match self {
+            Self::Binary(points) => Arc::new(points),
+            Self::Prime(points) => Arc::new(points),
+            Self::Halton(points) => Arc::new(points),
+            Self::VanDerCorput(points) => Arc::new(points),
+            Self::Extensible(points) => Arc::new(points),
+            Self::Other(points) | Self::Random(points) => points,
+        }
+    }
+}
+
+fn apply<P>(
+    how: impl Randomization<P, Output: 'static>,
+    points: &P,
+    rng: &mut ChaCha8Rng,
+) -> Points {
+    Arc::new(how.randomize(points, rng))
+}
