@@ -120,8 +120,9 @@ pub(super) fn positions(
 /// 2⁻⁵², and elsewhere moves u by less than its last digit.
 #[inline(always)]
 fn leading(u: f64, bits: u32) -> u64 {
+    const BELOW_TWO: f64 = 2.0 - f64::EPSILON;
     let sum = u + 1.0;
-    let below_two = if sum < 2.0 { sum } else { 2.0 - f64::EPSILON };
+    let below_two = if sum < BELOW_TWO { sum } else { BELOW_TWO };
     below_two.to_bits() >> (52 - bits) & ((1 << bits) - 1)
 }
 

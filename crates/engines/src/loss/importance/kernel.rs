@@ -153,8 +153,8 @@ impl Stage {
         for users in self.users.chunks(3) {
             let user = |i: usize| users.get(i).copied().unwrap_or((users[0].0, 0));
             let [a, b, c] = [0, 1, 2].map(user).map(|(k, b)| (&s.counts[k].0[..padded], b));
-            for (i, free) in free.iter_mut().enumerate() {
-                *free = take(take(take(*free, a.0[i], a.1), b.0[i], b.1), c.0[i], c.1);
+            for (((free, &x), &y), &z) in free.iter_mut().zip(a.0).zip(b.0).zip(c.0) {
+                *free = take(take(take(*free, x, a.1), y, b.1), z, c.1);
             }
         }
         narrow(&mut s.margins.0, free, 0);
