@@ -15,15 +15,17 @@ def main() -> None:
     """Serve the rows against LINE. Each run returns the blocking of class 1."""
     samples = int(sys.argv[1])
     capacities = np.array([20, 30, 40, 50])
-    routes = np.array([[j in pair for pair in combinations(range(4), 2)] for j in range(4)])
+    pairs = list(combinations(range(4), 2))
+    routes = np.array([[link in pair for pair in pairs] for link in range(4)])
     bandwidths = np.hstack([1 * routes, 5 * routes])
     loads = np.repeat([5.0, 1.0], 6)
-    printed_gamma = np.repeat([5.48, 1.58], 6)
+    gamma = np.repeat([5.48, 1.58], 6)
 
     def work() -> float:
         if samples == 0:
             return float(lossn_manjunath(loads, bandwidths, capacities)[1][0])
-        return float(lossn_mci(loads, bandwidths, capacities, samples, printed_gamma, seed=1)[1][0])
+        result = lossn_mci(loads, bandwidths, capacities, samples, gamma, seed=1)
+        return float(result[1][0])
 
     serve(work)
 
