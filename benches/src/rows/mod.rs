@@ -8,6 +8,7 @@ mod discrete;
 mod loss;
 mod math;
 mod points;
+mod prism;
 
 /// Every row, in the order in which they run.
 #[rustfmt::skip]
@@ -17,6 +18,7 @@ pub fn all() -> Vec<Row> {
         discrepancy::ROWS,
         discrete::ROWS,
         math::ROWS,
+        prism::ROWS,
         loss::ROWS,
         points::ROWS,
     ]
