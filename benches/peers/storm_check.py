@@ -8,7 +8,7 @@ from driver import serve
 
 def check(path: str, constants: str, text: str) -> float:
     """Build the model and return the property's value in the initial state."""
-    program = stormpy.parse_prism_program(path, prism_compat=True)
+    program = stormpy.parse_prism_program(path, prism_compatibility=True)
     properties = stormpy.parse_properties_for_prism_program(text, program)
     description, properties = stormpy.preprocess_symbolic_input(
         program, properties, constants

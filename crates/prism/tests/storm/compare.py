@@ -116,7 +116,7 @@ class Writer:
 
 def storm(path: Path, texts: list[str]) -> list[float]:
     """Storm's values, with a direct solver for the unbounded properties."""
-    program = stormpy.parse_prism_program(str(path), prism_compat=True)
+    program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     properties = stormpy.parse_properties_for_prism_program(";".join(texts), program)
     model = stormpy.build_model(program, properties)
     settings = stormpy.Environment()
