@@ -69,6 +69,7 @@ pub(crate) fn measure(args: &DiscrepancyArgs) -> Result<Summary, Diagnostic> {
         let name = kind.to_possible_value().map(|value| value.get_name().to_string());
         let value = value(kind, &sample, args.base);
         let method = if matches!(value, Value::Bounds { .. }) { "bounds" } else { "exact" };
+        let description = format!("{method}, from {description}");
         let entry = Entry::new(name.unwrap_or_default(), method, &description, value);
         Entry { warnings: points.doubt.iter().cloned().collect(), ..entry }
     };

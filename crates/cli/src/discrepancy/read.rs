@@ -66,6 +66,9 @@ pub(super) fn points(source: &Source) -> Result<Points, Diagnostic> {
     points.numbered = first_number.is_some();
     let skipped = margin + usize::from(points.numbered);
     points.dimension = first.len() - skipped;
+    if let Some(name) = header.and_then(|row| texts(&row).get(first.len()).cloned()) {
+        points.doubt = Some(format!("the column `{}` has no values", shorten(&name, 40)));
+    }
 
     let mut cells = Vec::new();
     // Files that were joined repeat their header.
@@ -122,17 +125,22 @@ fn is_header(cells: &[String]) -> bool {
         Some(value) => {
             filled.iter().all(|cell| number(cell).is_some()) || value.is_nan() || value <= 1.0
         }
-        None => {
-            is_missing(cell) || cell.trim_start_matches(['-', '+', '0']).starts_with(['.', ','])
-        }
+        None => is_missing(cell) || cell.split_whitespace().any(is_damaged_fraction),
     };
     !filled.iter().any(could_be_coordinate)
+}
+
+fn is_damaged_fraction(word: &str) -> bool {
+    let decimals = word.trim_start_matches(['-', '+', '0']).strip_prefix(['.', ',']);
+    decimals.is_some_and(|rest| rest.contains(char::is_numeric))
+        || word.starts_with(|c: char| c.is_numeric() && !c.is_ascii())
 }
 
 /// Whether `text` starts with what a spreadsheet or R writes in place of a number.
 fn is_missing(text: &str) -> bool {
     let errors = ["#N/A", "#NV", "#DIV/0!", "#NUM!", "#REF!", "#VALUE!", "#NAME?"];
-    matches!(text, "NA" | "N/A" | "NULL") || errors.iter().any(|error| text.starts_with(error))
+    ["NA", "N/A", "NULL", "NONE", "-", "?"].iter().any(|word| word.eq_ignore_ascii_case(text))
+        || errors.iter().any(|error| text.starts_with(error))
 }
 
 fn coordinate(cell: &str) -> Result<f64, String> {
@@ -143,7 +151,10 @@ fn coordinate(cell: &str) -> Result<f64, String> {
             shorten(cell, 40)
         )),
         _ if unquote(cell).is_empty() => Err("a coordinate is missing".into()),
-        _ => Err(format!("`{}` is not a number", shorten(cell, 40))),
+        _ => Err(format!(
+            "`{}` is not a number, and every column must be a coordinate",
+            shorten(cell, 40)
+        )),
     }
 }
 
@@ -152,7 +163,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Result<Points, Diagnostic> {
-        points(&Source { name: "p.csv".into(), text: text.into() })
+        points(&Source::of("p.csv", text))
     }
 
     #[test]
@@ -183,6 +194,7 @@ mod tests {
         assert_eq!(shape("0,0\n0,01\n"), (1, vec![0.0, 0.01]));
         assert_eq!(shape("0,0\n1,0\n"), (2, vec![0.0, 0.0, 1.0, 0.0]));
         assert!(read("0,1\n0.5,0.5\n").unwrap().doubt.is_some());
+        assert!(read("x,y\n0.5,\n0.25,\n").unwrap().doubt.unwrap().contains("`y`"));
     }
 
     #[test]
@@ -190,6 +202,8 @@ mod tests {
         for (text, expected) in [
             ("0.5,O.3\n0.1,0.2\n", "p.csv:1:5: `O.3` is not a number"),
             ("0.5x\n0.25\n", "p.csv:1:1: `0.5x` is not a number"),
+            ("about 0.5\n0.25\n", "p.csv:1:1: `about 0.5` is not a number"),
+            ("n/a\n0.25\n", "p.csv:1:1: `n/a` is not a number"),
             ("nan,nan\n0.1,0.2\n", "p.csv:1:1: `nan` is not a number"),
             ("0.1,0.2\n#N/A,0.3\n", "p.csv:2:1: `#N/A` is not a number"),
             ("0.1,0.2\n,0.3\n", "p.csv:2:1: a coordinate is missing"),

@@ -3,9 +3,10 @@
 /// What Windows-1252 puts where Latin-1 has the control codes 0x80 to 0x9F.
 const WINDOWS_1252: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
 
-/// The text with no byte-order mark and with `\n` line ends, or the end of a sentence that says
-/// why there is none.
-pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+/// The text with no byte-order mark and with `\n` line ends, and whether its encoding is a guess.
+/// An error is the end of a sentence about the file.
+pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, bool), &'static str> {
+    let mut guessed = false;
     let mut text = match bytes.as_slice() {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             return Err("is a workbook or an archive, not text: save it as CSV or plain text");
@@ -16,7 +17,10 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
         // Without a mark, UTF-16 shows in the zero byte of its first character.
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(&bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| legacy(error.as_bytes())),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
+            guessed = true;
+            legacy(error.as_bytes())
+        }),
     };
     if text.contains('\0') {
         return Err("is not a text file: it holds a zero byte");
@@ -30,7 +34,7 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     }
     // The end-of-file mark of DOS.
     text.truncate(text.trim_end_matches('\u{1a}').len());
-    Ok(text)
+    Ok((text, guessed))
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, &'static str> {
@@ -82,12 +86,12 @@ mod tests {
                     files.push(text.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect());
                 }
                 for bytes in files {
-                    assert_eq!(decode(bytes).as_deref(), Ok(clean));
+                    assert_eq!(decode(bytes), Ok((clean.into(), false)));
                 }
             }
         }
-        assert_eq!(decode(b"// G\xe9rard\x92s 5 \x80\r\nx = 1\r\n\x1a".into()).unwrap(), clean);
-        assert_eq!(decode(b"\xc3\xa9 \xe9 \x9f\xa0".into()).unwrap(), "é é Ÿ\u{a0}");
+        assert_eq!(decode(b"// G\xe9rard\x92s 5 \x80\r\nx = 1\r\n\x1a".into()).unwrap().0, clean);
+        assert_eq!(decode(b"\xc3\xa9 \xe9 \x9f\xa0".into()).unwrap(), ("é é Ÿ\u{a0}".into(), true));
     }
 
     #[test]
@@ -104,7 +108,7 @@ mod tests {
         for _ in 0..50_000 {
             let length = rng.next_u32() % 12;
             let bytes = (0..length).map(|_| alphabet[rng.next_u32() as usize % alphabet.len()]);
-            if let Ok(text) = decode(bytes.collect()) {
+            if let Ok((text, _)) = decode(bytes.collect()) {
                 assert!(!text.contains(['\0', '\r', '\u{feff}']), "{text:?}");
             }
         }

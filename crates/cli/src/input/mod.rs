@@ -15,6 +15,8 @@ pub(crate) struct Source {
     /// What to call the file in messages.
     pub(crate) name: String,
     pub(crate) text: String,
+    /// Whether some bytes were not Unicode, so that their letters are a guess.
+    pub(crate) guessed: bool,
 }
 
 impl Source {
@@ -40,9 +42,14 @@ impl Source {
             return Err(too_large());
         }
         match decode::decode(bytes) {
-            Ok(text) => Ok(Self { name, text }),
+            Ok((text, guessed)) => Ok(Self { name, text, guessed }),
             Err(fault) => Err(Diagnostic::new(format!("{name} {fault}"))),
         }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn of(name: &str, text: &str) -> Self {
+        Self { name: name.into(), text: text.into(), guessed: false }
     }
 
     /// An error about the bytes `span` of the text.

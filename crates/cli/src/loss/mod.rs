@@ -17,6 +17,8 @@ use crate::session::Session;
 /// The largest network file.
 const FILE_BYTES: usize = 4 << 20;
 const REPLICATES: usize = 32;
+/// The most replicates times classes. Each is a number kept in memory, a few times over.
+const VALUES: usize = 1 << 24;
 /// The size that a run to a tolerance starts from, and the least default size.
 const SMALLEST: u64 = 1 << 8;
 
@@ -51,6 +53,10 @@ pub(crate) fn solve(args: &LossArgs, session: &Session) -> Result<Solution, Diag
     let network = read::network(&source)?;
     session.begin(&source.name);
     let flags = session.sampling();
+    if flags.replicates.unwrap_or(REPLICATES).saturating_mul(network.class_count()) > VALUES {
+        let message = format!("replicates times classes is past the limit of {VALUES}");
+        return Err(Diagnostic::usage(message).help("lower --replicates, and raise -n instead"));
+    }
     let plan = session.plan(if flags.grows() { SMALLEST } else { size(&network) }, REPLICATES);
     let solved = |measures: &Measures| Values::Solved {
         blocking: measures.blocking().into(),
@@ -65,6 +71,11 @@ pub(crate) fn solve(args: &LossArgs, session: &Session) -> Result<Solution, Diag
     };
 
     let mut warnings = Vec::new();
+    let classes = (0..network.class_count()).filter_map(|class| network.class_name(class));
+    let mut names = classes.chain(network.links().iter().map(|link| link.name()));
+    if source.guessed && names.any(|name| !name.is_ascii()) {
+        warnings.push("the file is not UTF-8, so its names were read as Windows-1252".into());
+    }
     let quick = args.method == Method::Auto && network.exact_cost().is_quick();
     let (method, description, values) = match if quick { Method::Exact } else { args.method } {
         Method::Exact => {

@@ -72,6 +72,12 @@ impl Reader<'_> {
         let load = self.real(get("load", "5.0")?, "a load in erlangs")?;
         let class = Class::with_bandwidths(route.into_iter().zip(bandwidths), load);
         match table.get("name") {
+            Some(name) if name.get_ref().as_str().is_some_and(|name| name.trim().is_empty()) => {
+                Err(self
+                    .0
+                    .error(name.span(), "the name is empty")
+                    .help("give one, or remove the line"))
+            }
             Some(name) => Ok(class.named(self.string(name, "a name, in quotes")?)),
             None => Ok(class),
         }
@@ -190,7 +196,7 @@ mod tests {
             ["[", "]", "{", "}", "\"", "=", ",", ".", "-", "\n", "é", "0", "1e400", "nan", "0x"];
         let (mut read, mut refused) = (0, 0);
         for text in crate::fuzz::mutations(sample, &pieces).take(3000) {
-            match network(&Source { name: "net.toml".into(), text }) {
+            match network(&Source::of("net.toml", &text)) {
                 Ok(_) => read += 1,
                 Err(error) => {
                     assert!(error.to_string().contains("net.toml"), "{error}");

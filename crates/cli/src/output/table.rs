@@ -14,6 +14,8 @@ const ROUTE: usize = 32;
 const METHODS: usize = 12;
 /// The digits of an exact value with no error bound, which leaves room for rounding.
 const EXACT_DIGITS: usize = 10;
+/// An exact value with fewer digits than this shows its error bound.
+const SURE_DIGITS: i32 = 6;
 
 pub(super) fn render(summary: &Summary) -> String {
     let mut text = table(summary.headings, &summary.results, summary.confidence);
@@ -55,7 +57,11 @@ fn value_cells(value: &Value) -> [String; 2] {
         Value::Exact { value, error } => {
             let bounded = error > 0.0 && value.is_finite();
             let digits = if bounded { number::decade(value) - number::decade(error) } else { 99 };
-            [number::significant(value, EXACT_DIGITS.min(digits.max(1) as usize)), "exact".into()]
+            let shown = number::significant(value, EXACT_DIGITS.min(digits.max(1) as usize));
+            [
+                shown,
+                if digits < SURE_DIGITS { format!("exact to {error:.0e}") } else { "exact".into() },
+            ]
         }
         Value::Approximate(value) => [number::significant(value, 4), "approximate".into()],
         Value::Interval { estimate, low, high, .. } => {

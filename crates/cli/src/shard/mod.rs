@@ -125,7 +125,7 @@ mod tests {
                     + &bodies[1][common(bodies[1])..];
                 let shards = [body, twin].into_iter().map(|body| {
                     let text = format!("{MAGIC} {FORMAT} {}\n{body}\n", digest(&body));
-                    Ok(("a".into(), decode(&Source { name: "a".into(), text })?))
+                    Ok(("a".into(), decode(&Source::of("a", &text))?))
                 });
                 let shards: Result<Vec<_>, Diagnostic> = shards.collect();
                 summaries += usize::from(shards.and_then(merge::join).is_ok());

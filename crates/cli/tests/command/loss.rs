@@ -109,6 +109,11 @@ fn other_spellings_read_alike() {
     for file in files {
         assert_eq!(folder.write("net.toml", file).run("loss net.toml").ok(), clean);
     }
+    let (before, after) = SMALL.split_once("voice").unwrap();
+    let outcome =
+        folder.pipe("loss -", [before.as_bytes(), b"vid\xe9o", after.as_bytes()].concat());
+    outcome.fails(0, &["not UTF-8"]);
+    assert!(outcome.stdout.contains("vidéo"));
 }
 
 #[test]
