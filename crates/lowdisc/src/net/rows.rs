@@ -31,11 +31,9 @@ pub(super) fn fill(net: &DigitalNet, start: u64, mut out: &mut [f64], offset: f6
     }
     each_block(net, start, count, offset, &mut |block| {
         let out = out.split_off_mut(..block.table.len()).expect("the values fit the buffer");
-        let (lines, tail) = out.as_chunks_mut();
-        tail.iter_mut().zip(lines.len() * LINE..).for_each(|(x, at)| *x = block.value(at));
         dispatch(
             #[inline(always)]
-            move || block.lines(0, lines, |line, values| *line = values),
+            move || block.write(out),
         );
     });
 }
@@ -53,36 +51,12 @@ pub(super) struct Block<'a> {
 
 impl Block<'_> {
     #[inline(always)]
-    fn column(self, at: usize) -> usize {
-        at % (self.first.len() - LINE)
-    }
-
-    #[inline(always)]
-    pub(super) fn value(self, at: usize) -> f64 {
-        f64::from_bits(self.table[at] ^ self.first[self.column(at)]) - self.offset
-    }
-
-    /// Has `store` write the values from `at` on to `lines`.
-    #[inline(always)]
-    pub(super) fn lines(
-        self,
-        at: usize,
-        mut lines: &mut [[f64; LINE]],
-        store: impl Fn(&mut [f64; LINE], [f64; LINE]),
-    ) {
-        let (mut column, row) = (self.column(at), self.first.len() - LINE);
-        let mut entries = self.table[at..].as_chunks::<LINE>().0;
-        while !lines.is_empty() {
-            let count = (row - column).div_ceil(LINE).min(lines.len());
-            let (now, digits) = (&entries[..count], self.first[column..].as_chunks::<LINE>().0);
-            for ((line, entries), digits) in lines.iter_mut().zip(now).zip(digits) {
-                store(
-                    line,
-                    std::array::from_fn(|k| f64::from_bits(entries[k] ^ digits[k]) - self.offset),
-                );
+    fn write(self, out: &mut [f64]) {
+        let row = self.first.len() - LINE;
+        for (out, entries) in out.chunks_mut(row).zip(self.table.chunks(row)) {
+            for ((x, entry), digits) in out.iter_mut().zip(entries).zip(self.first) {
+                *x = f64::from_bits(entry ^ digits) - self.offset;
             }
-            (lines, entries) = (&mut lines[count..], &entries[count..]);
-            column = (column + count * LINE).wrapping_sub(row);
         }
     }
 }
@@ -97,7 +71,7 @@ fn each_block(
     let dimension = net.dimension();
     // The table is built one value at a time, so a short request gets a short one.
     let bits = (BLOCK_VALUES / dimension).max(8).min(count / 16).max(1).ilog2() as usize;
-    let row = ((dimension << bits) / 16).max(LINE).next_multiple_of(dimension);
+    let row = ((dimension << bits) / 8).max(LINE).next_multiple_of(dimension);
     let repeated = |digits: &dyn Fn(usize) -> u64| -> Vec<u64> {
         let point: Vec<u64> = (0..dimension).map(|j| digits(j) >> 12).collect();
         let mut repeated = point.repeat((row + LINE).div_ceil(dimension));

@@ -5,9 +5,14 @@
 
 #![expect(unsafe_code, reason = "these stores have no safe form")]
 
-use std::arch::x86_64::{_mm_sfence, _mm_stream_si64, _mm256_set_pd, _mm256_stream_pd};
+use std::arch::x86_64::{
+    _MM_HINT_NTA, _mm_prefetch, _mm_sfence, _mm_stream_si64, _mm256_set_pd, _mm256_stream_pd,
+};
 
 use super::rows::{Block, LINE};
+
+/// The values in a 4 KiB page.
+const PAGE: usize = 512;
 
 /// Fills a buffer in order. It holds the part that is still to be written.
 pub(super) struct Stream<'a>(&'a mut [f64]);
@@ -22,6 +27,11 @@ impl Stream<'_> {
     /// Appends the values of `block`.
     pub(super) fn write(&mut self, block: Block<'_>) {
         let out = self.0.split_off_mut(..block.table.len()).expect("the values fit the buffer");
+        // Touching the next block's pages has their addresses translated while this one is written.
+        for page in self.0.chunks(PAGE).take(out.len().div_ceil(PAGE)) {
+            // SAFETY: SSE is part of x86-64, and a prefetch changes no memory.
+            unsafe { _mm_prefetch::<_MM_HINT_NTA>(page.as_ptr().cast()) };
+        }
         // SAFETY: a stream exists only where `over` found AVX. It has given up `out`, and fences
         // when it is dropped.
         unsafe { write(out, block) };
@@ -61,6 +71,42 @@ unsafe fn write(out: &mut [f64], block: Block<'_>) {
         }
     });
     singly(tail, unaligned + lines.len() * LINE);
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    fn column(self, at: usize) -> usize {
+        at % (self.first.len() - LINE)
+    }
+
+    #[inline(always)]
+    fn value(self, at: usize) -> f64 {
+        f64::from_bits(self.table[at] ^ self.first[self.column(at)]) - self.offset
+    }
+
+    /// Has `store` write the values from `at` on to `lines`.
+    #[inline(always)]
+    fn lines(
+        self,
+        at: usize,
+        mut lines: &mut [[f64; LINE]],
+        store: impl Fn(&mut [f64; LINE], [f64; LINE]),
+    ) {
+        let (mut column, row) = (self.column(at), self.first.len() - LINE);
+        let mut entries = self.table[at..].as_chunks::<LINE>().0;
+        while !lines.is_empty() {
+            let count = (row - column).div_ceil(LINE).min(lines.len());
+            let (now, digits) = (&entries[..count], self.first[column..].as_chunks::<LINE>().0);
+            for ((line, entries), digits) in lines.iter_mut().zip(now).zip(digits) {
+                store(
+                    line,
+                    std::array::from_fn(|k| f64::from_bits(entries[k] ^ digits[k]) - self.offset),
+                );
+            }
+            (lines, entries) = (&mut lines[count..], &entries[count..]);
+            column = (column + count * LINE).wrapping_sub(row);
+        }
+    }
 }
 
 #[cfg(test)]
