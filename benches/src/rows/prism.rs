@@ -9,7 +9,8 @@ use crate::harness::{Contest, Options, Peer, Result, Row, Side, workspace_folder
 
 const STORM: Peer = Peer::Python("stormpy");
 
-pub(super) const ROWS: &[Row] = &[Row::new("tandem-storm", "answer", tandem).peer(STORM).target(20.0)];
+pub(super) const ROWS: &[Row] =
+    &[Row::new("tandem-storm", "answer", tandem).peer(STORM).target(20.0)];
 
 const CONSTANTS: &str = "c=1023";
 const PROPERTY: &str = r#"R{"customers"}=? [ I=0.2 ]"#;

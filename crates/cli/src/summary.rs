@@ -138,7 +138,12 @@ impl Entry {
             Answer::Sampled(sampled) => {
                 let report = &sampled.report;
                 effort = Some((report.size(), report.replicates()));
-                gain = (sampled.path_variance.map(|path| path / report.variance_per_sample(0)))
+                // A plain path meets an event or misses it, so its variance follows from the mean.
+                let share = report.estimate(0).mean();
+                let binary = sampled.quantity != Quantity::Reward && method != "mc";
+                let path_variance =
+                    sampled.path_variance.or(binary.then_some(share * (1.0 - share)));
+                gain = (path_variance.map(|path| path / report.variance_per_sample(0)))
                     .filter(|gain| gain.is_finite() && *gain > 0.0);
                 warnings.extend(stop_warning(report.stop_reason(), tolerance));
                 interval(&sampled, &mut warnings)

@@ -6,6 +6,7 @@ mod manual;
 mod output;
 mod points;
 mod process;
+mod run;
 mod shards;
 
 use std::io::Write;
