@@ -85,7 +85,7 @@ impl Asian {
         Self { spot: 100.0, strike: 100.0, rate: 0.05, volatility: 0.5, dates: 12 };
 
     /// The price of [`STANDARD`](Self::STANDARD), by the quadrature of the `asian_option` example.
-    pub const STANDARD_PRICE: f64 = 13.122;
+    pub const STANDARD_PRICE: f64 = 13.121994024;
 }
 
 impl Model for Asian {

@@ -9,8 +9,9 @@ const HELP: &str = "\
 Usage: cargo xtask TASK [ARGS]
 
 Tasks:
-  reproduce  Regenerate the papers' tables and compare them with the published values
-  speed      Time quasichain beside its baselines and peers
+  reproduce    Regenerate the papers' tables and compare them with the published values
+  speed        Time quasichain beside its baselines and peers
+  performance  Measure the tables and plots of docs/performance.md again
 
 `cargo xtask TASK --help` lists the arguments of a task.";
 
@@ -23,6 +24,7 @@ fn main() -> ExitCode {
     match &*task.to_string_lossy() {
         "reproduce" => run(&["--package", "quasichain-reproduce"], arguments),
         "speed" => run(&["--package", "quasichain-benches", "--bin", "speed"], arguments),
+        "performance" => run(&["--package", "quasichain-performance-page"], arguments),
         "help" | "--help" | "-h" => {
             println!("{HELP}");
             ExitCode::SUCCESS

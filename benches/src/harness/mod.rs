@@ -5,7 +5,9 @@ mod peer;
 mod row;
 mod timing;
 
-pub use output::{print_measurement, target_folder, workspace_folder, write_json};
+pub use output::{
+    duration, print_measurement, target_folder, three_digits, workspace_folder, write_json,
+};
 pub use peer::Peer;
 pub use row::{Contest, Options, Row, Sample, Side, select};
 pub use timing::{Measurement, Timing, measure};

@@ -52,14 +52,14 @@ pub fn write_json(path: &Path, measurements: &[Measurement]) -> Result<()> {
 }
 
 /// A time to three digits, in the unit that suits it.
-pub(crate) fn duration(nanoseconds: f64) -> String {
+pub fn duration(nanoseconds: f64) -> String {
     let units = [(1e9, "s"), (1e6, "ms"), (1e3, "µs")];
     let (size, name) = units.into_iter().find(|unit| nanoseconds >= unit.0).unwrap_or((1.0, "ns"));
     format!("{} {name}", three_digits(nanoseconds / size))
 }
 
 /// A number with three significant digits, or its whole part if that is longer.
-pub(crate) fn three_digits(value: f64) -> String {
+pub fn three_digits(value: f64) -> String {
     let decimals = [99.95, 9.995, 0.9995].iter().filter(|&&limit| value < limit).count();
     format!("{value:.decimals$}")
 }

@@ -36,7 +36,9 @@ def fit(
         solution = list(mp.lu_solve(gram, mp.matrix([mp.fsum(a) for a in weighted])))
         p, q = solution[: top + 1], [mp.one, *solution[top + 1 :]]
         qs = [mp.fdot(q, row) for row in powers]
-        errors = [abs(mp.fdot(p, row) / (d * y) - 1) for row, d, y in zip(powers, qs, ys)]
+        errors = [
+            abs(mp.fdot(p, row) / (d * y) - 1) for row, d, y in zip(powers, qs, ys)
+        ]
         if iteration >= 4:
             lawson = [w * e / max(errors) for w, e in zip(lawson, errors)]
     return p, q, max(errors)
@@ -56,7 +58,9 @@ def exp_tail(r: Real) -> Real:
 def normal_ratio(t: Real) -> Real:
     """Return x / y, where the normal tail beyond x has mass exp(-y) / 2 = exp(-t^2)."""
     y = t * t - mp.ln2
-    return mp.findroot(lambda x: mp.log(mp.erfc(x / mp.sqrt(2))) + y, mp.sqrt(2 * y)) / y
+    return (
+        mp.findroot(lambda x: mp.log(mp.erfc(x / mp.sqrt(2))) + y, mp.sqrt(2 * y)) / y
+    )
 
 
 def show(name: str, coefficients: list[Real], error: Real) -> None:

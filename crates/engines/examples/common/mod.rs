@@ -15,7 +15,7 @@ struct Outcome {
 
 /// Prints a table of the methods. `score` is the model's own sort.
 pub(crate) fn compare(model: &impl Model, score: Sort, exact: f64) -> Result<(), Error> {
-    let outcomes = run_all(model, score, &Plan::new(1 << 14).replicates(64).seed(1))?;
+    let outcomes = run_all(model, score, &Plan::new(1 << 14).seed(1))?;
     let plain = &outcomes[0];
     println!(
         "Exact value {exact:.9}. {} replicates of {} chains.\n",
@@ -65,7 +65,6 @@ fn run_all(model: &impl Model, score: Sort, plan: &Plan) -> Result<Vec<Outcome>,
         ("  split sort", array().sort(Sort::split())),
         ("  Hilbert sort", array().sort(Sort::hilbert())),
         ("  sort by score", array().sort(score)),
-        ("  no sort", array().sort(Sort::none())),
         ("  lattice points", array().points(Points::korobov())),
     ] {
         outcomes.push(timed(method, || engine.run(model, plan))?);

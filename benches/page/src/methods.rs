@@ -1,0 +1,107 @@
+//! Array-RQMC beside Monte Carlo and classical RQMC, by error and time together.
+
+use std::time::Instant;
+
+use quasichain_benches::array::Factor;
+use quasichain_benches::harness::{Result, three_digits};
+use quasichain_benches::models::{Asian, Queue};
+use quasichain_engines::math::normal_quantile;
+use quasichain_engines::{
+    ArrayRqmc, Error, LatinSupercube, Model, MonteCarlo, Plan, Report, Rqmc, Shape,
+};
+use quasichain_reproduce::plot::{Axis, Plot, Series};
+
+use crate::page::{fill, write};
+
+type Method<'a> = &'a dyn Fn(&Plan) -> std::result::Result<Report, Error>;
+
+/// A report, and the seconds that one of its replicates took.
+fn timed(method: Method<'_>, size: u64, replicates: usize) -> Result<(Report, f64)> {
+    let start = Instant::now();
+    let report = method(&Plan::new(size).replicates(replicates).seed(1).threads(1))?;
+    Ok((report, start.elapsed().as_secs_f64() / replicates as f64))
+}
+
+/// Draws both plots.
+pub(crate) fn plots() -> Result<()> {
+    plot("queue", "M/M/1 queue, 198 steps", &Queue::STANDARD, Queue::STANDARD.exact(), 16)?;
+    plot("asian", "Asian option, 12 dates", &Asian::STANDARD, Asian::STANDARD_PRICE, 18)
+}
+
+fn plot(file: &str, title: &str, model: &impl Model, exact: f64, most_bits: u32) -> Result<()> {
+    let methods: [(&str, Method<'_>); 3] = [
+        ("Monte Carlo", &|plan| MonteCarlo::new().run(model, plan)),
+        ("Classical RQMC", &|plan| Rqmc::new().run(model, plan)),
+        ("Array-RQMC", &|plan| ArrayRqmc::new().run(model, plan)),
+    ];
+    let time = Axis::log10("Seconds for one replicate, on one thread");
+    let mut plot = Plot::new(title, time, Axis::log10("Root mean square error"));
+    for (name, method) in methods {
+        let point = |bits: u32| {
+            let (report, seconds) = timed(method, 1 << bits, 32)?;
+            let mean_square = 1.0 / Factor::new(1.0, exact, report.estimate(0).replicates()).value;
+            Ok((seconds, mean_square.sqrt()))
+        };
+        let points = (8..=most_bits).step_by(2).map(point).collect::<Result<_>>()?;
+        plot = plot.series(Series::points(name, points).fitted());
+    }
+    let path = format!("docs/performance/{file}.svg");
+    write(&path, &plot.to_svg().map_err(|error| error.to_string())?)?;
+    println!("Wrote {path}");
+    Ok(())
+}
+
+/// Fills the table of what sorting gains.
+pub(crate) fn sorting() -> Result<()> {
+    gains("Queue", &Queue::STANDARD)?;
+    gains("Asian option", &Asian::STANDARD)?;
+    gains("Best of eight", &BestOfEight)
+}
+
+fn gains(key: &str, model: &impl Model) -> Result<()> {
+    const REPLICATES: usize = 64;
+    const SIZES: [u64; 2] = [1 << 10, 1 << 14];
+    let (plain, plain_seconds) =
+        timed(&|plan| MonteCarlo::new().run(model, plan), SIZES[1], REPLICATES)?;
+    let variance = plain.path_variance(0).ok_or("Monte Carlo gave no variance")?;
+    let gain = |method: Method<'_>, size| -> Result<(f64, f64)> {
+        let (report, seconds) = timed(method, size, REPLICATES)?;
+        Ok((variance / report.variance_per_sample(0), seconds))
+    };
+    let shuffled = LatinSupercube::new().dimension(model.shape().uniforms());
+    let (unsorted, _) = gain(&|plan| shuffled.run(model, plan), SIZES[1])?;
+    let (small, _) = gain(&|plan| ArrayRqmc::new().run(model, plan), SIZES[0])?;
+    let (large, seconds) = gain(&|plan| ArrayRqmc::new().run(model, plan), SIZES[1])?;
+    fill(key, &[unsorted, small, large, large * plain_seconds / seconds].map(three_digits))
+}
+
+/// The largest of eight independent Gaussian random walks, after twelve steps. Every coordinate
+/// matters equally, so no order of the states keeps similar ones together.
+struct BestOfEight;
+
+impl Model for BestOfEight {
+    type State = [f64; 8];
+
+    fn shape(&self) -> Shape {
+        Shape::steps(12).with_uniforms(8).with_keys(8)
+    }
+
+    fn initial(&self, _: &[f64]) -> [f64; 8] {
+        [0.0; 8]
+    }
+
+    #[inline(always)]
+    fn advance(&self, _: usize, walks: &mut [f64; 8], u: &[f64]) {
+        for (walk, &u) in walks.iter_mut().zip(u) {
+            *walk += normal_quantile(u);
+        }
+    }
+
+    fn cost(&self, step: usize, walks: &[f64; 8], _: usize) -> f64 {
+        if step == 12 { walks.iter().copied().fold(f64::MIN, f64::max) } else { 0.0 }
+    }
+
+    fn key(&self, _: usize, walks: &[f64; 8], axis: usize) -> f64 {
+        walks[axis]
+    }
+}
