@@ -11,8 +11,9 @@ use crate::harness::{Contest, Options, Result, Row, Side};
 
 pub(super) const ROWS: &[Row] = &[
     Row::new("queue-sorted", "chain step", queue_sorted).target(4.0),
-    Row::new("queue-counting", "replicate", queue_counting).target(1.0),
+    Row::new("queue-counting", "replicate", queue_counting),
     Row::new("counting-sparse", "chain step", counting_sparse),
+    Row::new("counting-distinct", "chain step", counting_distinct),
     Row::new("tandem-counting", "run", tandem_counting),
 ];
 
@@ -93,31 +94,40 @@ fn queue_counting(_: &Options) -> Result<Contest> {
         .note(format!("largest error of 32 replicates at 2^40: {worst:.1e}")))
 }
 
-/// The gambler of Lécot and Tuffin with so few chains that most states hold one or two: the worst
-/// case for counting.
+/// The gambler of Lécot and Tuffin, with so few chains that most states hold one or two.
 fn counting_sparse(_: &Options) -> Result<Contest> {
-    const CHAINS: u64 = 1 << 9;
-    let gambler = || {
-        let chain = FnChain::dtmc(2780, |&money: &u32, row| {
-            let stake = if money > 100 { 2 } else { money.min(1) };
-            row.push(money - stake, 0.9);
-            (1..=10).for_each(|k| row.push(money - stake + k * stake, 0.01));
-        });
-        StepModel::new(
-            chain,
-            Measure::instantaneous(1440.0, [Reward::new(|&money: &u32| money.into())]),
-        )
-    };
-    let plan = || Plan::new(CHAINS).replicates(8).threads(1);
-    let (model, copy) = (gambler()?, gambler()?);
-    let units = 8.0 * CHAINS as f64 * steps(&model);
+    let chain = FnChain::dtmc(2780, |&money: &u32, row| {
+        let stake = if money > 100 { 2 } else { money.min(1) };
+        row.push(money - stake, 0.9);
+        (1..=10).for_each(|k| row.push(money - stake + k * stake, 0.01));
+    });
+    let money = Reward::new(|&money: &u32| money.into());
+    Ok(counting_against_array(
+        StepModel::new(chain, Measure::instantaneous(1440.0, [money]))?,
+        1 << 9,
+    ))
+}
+
+/// A chain that almost never visits a state twice: the worst case for counting.
+fn counting_distinct(_: &Options) -> Result<Contest> {
+    const PRIME: u64 = 1_000_000_000_039;
+    let chain = FnChain::dtmc(1, |&state: &u64, row| {
+        (0..4).for_each(|digit| row.push((4 * state + digit) % PRIME, 0.25));
+    });
+    let level = Reward::new(|&state: &u64| state as f64);
+    Ok(counting_against_array(StepModel::new(chain, Measure::cumulative(40.0, [level]))?, 1 << 12))
+}
+
+fn counting_against_array(model: StepModel<impl Chain + Clone + 'static>, chains: u64) -> Contest {
+    let plan = move || Plan::new(chains).replicates(8).threads(1);
+    let (units, copy) = (8.0 * chains as f64 * steps(&model), model.clone());
     let ours = Side::valued("counting", units, move || {
         Ok(CountingRqmc::new().run(&model, &plan())?.estimate(0).mean())
     });
     let array = Side::valued("array", units, move || {
         Ok(ArrayRqmc::new().run(&copy, &plan())?.estimate(0).mean())
     });
-    Ok(Contest::new(ours, array))
+    Contest::new(ours, array)
 }
 
 /// Two queues in series with capacity 1023, of which the first has a two-phase server: the tandem

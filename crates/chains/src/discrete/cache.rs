@@ -129,15 +129,15 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         while start < states.len() {
             let (successors, cumulative) = self.row(source, &states[start])?;
             let (rest, uniforms) = (&mut states[start..], &uniforms[start..]);
-            // Equal ends make a run likely, and unsorted chains pay one comparison for the test.
-            start += if rest.get(LANES - 1) == Some(&rest[0]) && rest[1] == rest[0] {
+            start += if rest.get(LANES - 1) == Some(&rest[0]) {
                 dispatch(
                     #[inline(always)]
                     || advance_run(successors, cumulative, rest, uniforms),
                 )
             } else {
-                rest[0].clone_from(&successors[invert(cumulative, uniforms[0])]);
-                1
+                let length = 1 + rest[1..].iter().take_while(|&state| *state == rest[0]).count();
+                advance_each(successors, cumulative, &mut rest[..length], uniforms);
+                length
             };
         }
         Ok(())
@@ -185,7 +185,13 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
 /// The index of the first running sum above `uniform`.
 #[inline(always)]
 pub(super) fn invert(cumulative: &[f64], uniform: f64) -> usize {
-    cumulative[..cumulative.len() - 1].partition_point(|&sum| sum <= uniform)
+    let thresholds = &cumulative[..cumulative.len() - 1];
+    if thresholds.len() < SHORT_ROW {
+        // These comparisons overlap, where those of a bisection wait for one another.
+        thresholds.iter().map(|&sum| usize::from(sum <= uniform)).sum()
+    } else {
+        thresholds.partition_point(|&sum| sum <= uniform)
+    }
 }
 
 /// Advances the leading run of equal states, and returns its length.
@@ -211,11 +217,21 @@ fn advance_run<S: Clone + Eq>(
             }
         }
     } else {
-        for (state, &uniform) in states.iter_mut().zip(uniforms) {
-            state.clone_from(&successors[invert(cumulative, uniform)]);
-        }
+        advance_each(successors, cumulative, states, uniforms);
     }
     length
+}
+
+#[inline(always)]
+fn advance_each<S: Clone>(
+    successors: &[S],
+    cumulative: &[f64],
+    states: &mut [S],
+    uniforms: &[f64],
+) {
+    for (state, &uniform) in states.iter_mut().zip(uniforms) {
+        state.clone_from(&successors[invert(cumulative, uniform)]);
+    }
 }
 
 #[inline(always)]

@@ -16,6 +16,9 @@ pub(super) const STRETCH: usize = 512;
 /// The most states that a census finds.
 const MAX_STATES: usize = 16;
 
+/// The search for a new state passes over this many known ones at a time.
+const GROUP: usize = 32;
+
 /// Sorting by counts is tried if there are at least this many chains for each state.
 const CHAINS_PER_STATE: usize = 16;
 
@@ -51,15 +54,20 @@ impl Census {
             if census.len >= MAX_STATES.min(4 + MAX_STATES * counted / states.len()) {
                 return None;
             }
+            while let Some(group) = states[first..].first_chunk::<GROUP>()
+                && census.entries().map(|(index, _)| copies(group, &states[index])).sum::<usize>()
+                    == GROUP
+            {
+                first += GROUP;
+            }
             while census.entries().any(|(index, _)| states[index] == states[first]) {
                 first += 1;
             }
             // Over the whole stretch, whose length suits the vectors.
-            let copies =
-                states.iter().fold(0_u32, |n, state| n + u32::from(*state == states[first]));
+            let copies = copies(states, &states[first]);
             census.found[census.len] = (first as u16, copies as u16);
             census.len += 1;
-            counted += copies as usize;
+            counted += copies;
         }
         Some(census)
     }
@@ -68,6 +76,11 @@ impl Census {
     pub(super) fn entries(&self) -> impl Iterator<Item = (usize, usize)> {
         self.found[..self.len].iter().map(|&(index, copies)| (index.into(), copies.into()))
     }
+}
+
+#[inline(always)]
+fn copies<S: Eq>(states: &[S], wanted: &S) -> usize {
+    states.iter().fold(0_u32, |copies, state| copies + u32::from(state == wanted)) as usize
 }
 
 /// Sorts `states` by `key`, by counting each state's copies and writing them out again.

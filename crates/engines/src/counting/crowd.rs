@@ -5,8 +5,9 @@ use std::ops::Range;
 use quasichain_chains::ModelError;
 use quasichain_chains::discrete::DiscreteModel;
 
+use super::arrivals::{Arrivals, Run};
 use super::net::{Mark, Net, Queries};
-use super::table::{Id, Table, UNPLACED};
+use super::table::Table;
 use crate::stats::Sum;
 
 /// A run is listed if it has at most this many chains for each threshold of its row.
@@ -18,13 +19,6 @@ const BATCH: usize = 128;
 /// The table is emptied when it holds this many items, and [`SLACK`] times what one step uses.
 const MIN_FOOTPRINT: usize = 1 << 20;
 const SLACK: usize = 8;
-
-/// The chains in one state. Sorted, they have consecutive ranks.
-#[derive(Clone, Copy)]
-struct Run {
-    id: Id,
-    count: i64,
-}
 
 /// The values of one output over all chains at one step.
 #[derive(Clone, Copy, Default)]
@@ -45,25 +39,6 @@ impl Takings {
     }
 }
 
-/// The counts that a step has delivered so far.
-#[derive(Default)]
-struct Arrivals {
-    counts: Vec<i64>,
-    /// The states with a count, each once, and room for one more.
-    reached: Vec<Id>,
-    len: usize,
-}
-
-impl Arrivals {
-    #[inline(always)]
-    fn add(&mut self, id: Id, count: i64) {
-        let total = &mut self.counts[id as usize];
-        self.reached[self.len] = id;
-        self.len += usize::from((*total == 0) & (count > 0));
-        *total += count;
-    }
-}
-
 pub(super) struct Crowd<'m, M: DiscreteModel> {
     model: &'m M,
     table: Table<'m, M>,
@@ -75,10 +50,6 @@ pub(super) struct Crowd<'m, M: DiscreteModel> {
     queries: Queries,
     arrivals: Arrivals,
     takings: Vec<Takings>,
-    /// One bit for each place in the table's order.
-    occupied: Vec<u64>,
-    /// The states sorted by comparison since the table was last ordered.
-    compared: usize,
 }
 
 impl<'m, M: DiscreteModel> Crowd<'m, M> {
@@ -93,8 +64,6 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
             queries: Queries::default(),
             arrivals: Arrivals::default(),
             takings: vec![Takings::default(); model.block_shape().outputs()],
-            occupied: Vec::new(),
-            compared: 0,
         }
     }
 
@@ -125,7 +94,7 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
             let count = (rank + run.count) / stride - rank / stride;
             rank += run.count;
             if count > 0 {
-                let id = sample.table.intern(self.table.state(run.id))?;
+                let id = sample.table.intern(self.table.state(run.id).clone())?;
                 sample.runs.push(Run { id, count });
             }
         }
@@ -176,8 +145,7 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
 
     /// Sends each run along its row.
     fn scatter(&mut self, net: &Net) -> Result<(), ModelError> {
-        self.arrivals.counts.resize(self.table.len(), 0);
-        self.arrivals.reached.resize(self.table.len() + 1, 0);
+        self.arrivals.make_room(self.table.len());
         self.ranks.clear();
         self.ranks.push(0);
         self.ranks.extend(self.runs.iter().scan(0, |rank, run| {
@@ -188,7 +156,7 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
         for first in (0..self.runs.len()).step_by(BATCH) {
             self.scatter_batch(net, first..self.runs.len().min(first + BATCH));
         }
-        self.gather();
+        self.arrivals.gather(&mut self.table, &mut self.runs)?;
         self.trim()
     }
 
@@ -207,7 +175,8 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
             }
             let mut point = start.point;
             for rank in start.rank..end.rank {
-                self.arrivals.add(targets[thresholds.partition_point(|&t| t <= point)], 1);
+                let chosen = thresholds.partition_point(|&threshold| threshold <= point);
+                self.arrivals.add(self.rows[index].start + chosen, targets[chosen], 1);
                 point = net.next(rank, point);
             }
         }
@@ -215,51 +184,17 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
         let mut query = 0;
         for &index in &asked[..len] {
             let (targets, thresholds) = self.table.moves(self.rows[index].clone());
-            let mut placed = 0;
-            for &target in &targets[..thresholds.len()] {
+            let (row, mut placed) = (&self.rows[index], 0);
+            for (transition, &target) in row.clone().zip(&targets[..thresholds.len()]) {
                 let under = self.queries.answer(query);
-                self.arrivals.add(target, under - placed);
+                self.arrivals.add(transition, target, under - placed);
                 (placed, query) = (under, query + 1);
             }
-            self.arrivals.add(targets[thresholds.len()], self.runs[index].count - placed);
-        }
-    }
-
-    /// Turns the arrivals into runs. States with a place are sorted through a bitmap, and the
-    /// others by comparison, until that has cost as much as placing them all.
-    fn gather(&mut self) {
-        let Self { table, runs, arrivals, occupied, .. } = self;
-        if self.compared > table.len() {
-            table.order_all();
-            self.compared = 0;
-        }
-        occupied.resize(table.len().div_ceil(64), 0);
-        let (mut low, mut high, mut unplaced) = (occupied.len(), 0, 0);
-        for index in 0..std::mem::take(&mut arrivals.len) {
-            let id = arrivals.reached[index];
-            let place = table.place(id);
-            if place == UNPLACED {
-                arrivals.reached[unplaced] = id;
-                unplaced += 1;
-            } else {
-                let word = place as usize / 64;
-                occupied[word] |= 1 << (place % 64);
-                (low, high) = (low.min(word), high.max(word + 1));
-            }
-        }
-        let mut take =
-            |id: Id| Run { id, count: std::mem::take(&mut arrivals.counts[id as usize]) };
-        runs.clear();
-        for (word, bits) in occupied.iter_mut().enumerate().take(high).skip(low) {
-            while *bits != 0 {
-                runs.push(take(table.at_place(word * 64 + bits.trailing_zeros() as usize)));
-                *bits &= *bits - 1;
-            }
-        }
-        if unplaced > 0 {
-            runs.extend(arrivals.reached[..unplaced].iter().map(|&id| take(id)));
-            runs.sort_by(|a, b| table.compare(a.id, b.id));
-            self.compared += runs.len();
+            self.arrivals.add(
+                row.end - 1,
+                targets[thresholds.len()],
+                self.runs[index].count - placed,
+            );
         }
     }
 
@@ -273,9 +208,9 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
         if self.table.footprint() > SLACK * used {
             let old = std::mem::replace(&mut self.table, Table::new(self.model));
             for run in &mut self.runs {
-                run.id = self.table.intern(old.state(run.id))?;
+                run.id = self.table.intern(old.state(run.id).clone())?;
             }
-            self.compared = 0;
+            self.arrivals = Arrivals::default();
         }
         Ok(())
     }

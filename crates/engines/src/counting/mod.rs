@@ -1,5 +1,6 @@
 //! Array-RQMC for discrete chains that counts the chains in each state instead of listing them.
 
+mod arrivals;
 mod crowd;
 mod engine;
 mod net;

@@ -14,7 +14,7 @@ use crate::run::Stream;
 use crate::{ArrayRqmc, Error, Plan, Report};
 
 /// Counting is picked if an occupied state holds at least this many chains on average.
-const BREAK_EVEN: f64 = 8.0;
+const BREAK_EVEN: f64 = 2.0;
 
 /// A run that grows is judged at this size.
 const GROWN_SIZE: u64 = 1 << 18;

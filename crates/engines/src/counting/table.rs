@@ -14,6 +14,9 @@ use super::net::{CERTAIN, threshold};
 /// The number of a state.
 pub(super) type Id = u32;
 
+/// The target of a transition that no chain has taken yet. Its state may have no number.
+pub(super) const UNTAKEN: Id = Id::MAX;
+
 /// The `place` of a state that was added after the last [`Table::order_all`].
 pub(super) const UNPLACED: u32 = u32::MAX;
 
@@ -36,6 +39,7 @@ pub(super) struct Table<'m, M: DiscreteModel> {
     entries: Vec<Entry>,
     keys: Vec<f64>,
     values: Vec<f64>,
+    successors: Vec<M::State>,
     targets: Vec<Id>,
     thresholds: Vec<i64>,
     /// Each state's position in `by_place`.
@@ -55,6 +59,7 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
             entries: Vec::new(),
             keys: Vec::new(),
             values: Vec::new(),
+            successors: Vec::new(),
             targets: Vec::new(),
             thresholds: Vec::new(),
             places: Vec::new(),
@@ -76,19 +81,26 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
         &self.states[id as usize]
     }
 
-    pub(super) fn intern(&mut self, state: &M::State) -> Result<Id, ModelError> {
-        if let Some(index) = self.states.get_index_of(state) {
-            return Ok(index as Id);
+    pub(super) fn intern(&mut self, state: M::State) -> Result<Id, ModelError> {
+        let (index, new) = self.states.insert_full(state);
+        if new {
+            let (state, mut scratch) =
+                (slice::from_ref(&self.states[index]), M::Scratch::default());
+            for axis in 0..self.axes {
+                let mut key = [0.0];
+                self.model.key_block(&mut scratch, 0, state, axis, &mut key)?;
+                self.keys.push(key[0]);
+            }
+            self.entries.push(Entry { stops_from: 0, values: None, row_start: 0, row_end: 0 });
+            self.places.push(UNPLACED);
         }
-        let mut scratch = M::Scratch::default();
-        for axis in 0..self.axes {
-            let mut key = [0.0];
-            self.model.key_block(&mut scratch, 0, slice::from_ref(state), axis, &mut key)?;
-            self.keys.push(key[0]);
-        }
-        self.entries.push(Entry { stops_from: 0, values: None, row_start: 0, row_end: 0 });
-        self.places.push(UNPLACED);
-        Ok(self.states.insert_full(state.clone()).0 as Id)
+        Ok(index as Id)
+    }
+
+    /// Numbers the target of a transition that was [`UNTAKEN`].
+    pub(super) fn take(&mut self, transition: usize) -> Result<Id, ModelError> {
+        self.targets[transition] = self.intern(self.successors[transition].clone())?;
+        Ok(self.targets[transition])
     }
 
     /// The step from which on a state stops a chain, and its values.
@@ -145,8 +157,8 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
         for ((state, _), sum) in row.entries().iter().zip(row.cumulative()) {
             if threshold(sum) > reached {
                 reached = threshold(sum);
-                let target = self.intern(state)?;
-                self.targets.push(target);
+                self.successors.push(state.clone());
+                self.targets.push(UNTAKEN);
                 self.thresholds.push(reached);
             }
         }
@@ -154,6 +166,13 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
             return Err(ModelError::new("a discrete model listed a row that is no distribution"));
         }
         Ok(start..self.targets.len())
+    }
+
+    /// An integer that orders states as their first key does.
+    #[inline]
+    pub(super) fn lead(&self, id: Id) -> i64 {
+        let bits = self.keys.get(id as usize * self.axes).map_or(0, |key| key.to_bits() as i64);
+        bits ^ ((bits >> 63) as u64 >> 1) as i64
     }
 
     /// The order of states: by keys, then by `Ord`.

@@ -216,8 +216,8 @@ fn the_pick_follows_the_chains_in_a_state() {
         DiscreteRqmc::pick(&model, &Plan::new(size)).unwrap().to_string()
     };
     assert_eq!(pick(queue(1), 1 << 14), "counting");
-    assert_eq!(pick(queue(1), 1 << 4), "array");
-    assert_eq!(pick(tree(), 1 << 14), "array");
+    assert_eq!(pick(queue(1), 1 << 1), "array");
+    assert_eq!(pick(tree(), 1 << 10), "array");
     assert_eq!(pick(tree(), 1 << 40), "counting");
 }
 
