@@ -25,6 +25,16 @@ impl Printed {
         Self { text: text.into(), value, rounding }
     }
 
+    /// A number given as about 2ᵏ. Its rounding is the distance down to 2ᵏ/√2.
+    pub fn power_of_two(exponent: f64) -> Self {
+        let value = libm::exp2(exponent);
+        Self::derived(
+            format!("2^{exponent}"),
+            value,
+            value * (1.0 - std::f64::consts::FRAC_1_SQRT_2),
+        )
+    }
+
     /// The number.
     pub fn value(&self) -> f64 {
         self.value

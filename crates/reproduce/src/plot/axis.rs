@@ -1,7 +1,5 @@
 //! Scales and their tick marks.
 
-use crate::significant;
-
 /// A labelled axis.
 #[derive(Clone, Debug)]
 pub struct Axis {
@@ -64,7 +62,7 @@ impl Axis {
     /// The text of the tick at a position.
     pub(super) fn tick(&self, position: f64) -> String {
         let Some(base) = self.base else {
-            return significant((position * 1e9).round() / 1e9 + 0.0, 3);
+            return ((position * 1e9).round() / 1e9 + 0.0).to_string();
         };
         const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
         let power = (position.round() as i32).to_string();

@@ -1,0 +1,186 @@
+//! The paper's methods, and how a variance reduction factor is measured.
+
+use std::fmt;
+
+use quasichain_chains::Model;
+use quasichain_engines::{ArrayRqmc, MonteCarlo, Plan, Points, Rqmc, Sort};
+use quasichain_lowdisc::{
+    Baker, Lattice, LeftMatrixScramble, Order, RandomShift, default_weights, golden_multiplier,
+    search_multiplier,
+};
+
+use super::models::DIMENSION;
+use super::published::{Row, SIZES};
+use crate::papers::replicates;
+use crate::plot::{Axis, Plot, Series};
+use crate::{Cell, Measured, Printed, Result, Run, stats};
+
+/// The paper's m.
+const REPLICATES: usize = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    ClassicalKorobov,
+    ClassicalSobol,
+    ArrayKorobov,
+    ArraySobol,
+    ArraySobolNatural,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::ClassicalKorobov => "Classical-Korobov",
+            Self::ClassicalSobol => "Classical-Sobol",
+            Self::ArrayKorobov => "Array-Korobov",
+            Self::ArraySobol => "Array-Sobol",
+            Self::ArraySobolNatural => "Array-Sobol in natural order",
+        })
+    }
+}
+
+impl Method {
+    /// The number of points: 2^`size`, or for a lattice the largest prime below that.
+    pub(super) fn count(self, size: u32) -> usize {
+        let is_prime = |n: &usize| (2..=n.isqrt()).all(|divisor| !n.is_multiple_of(divisor));
+        match self {
+            Self::ClassicalKorobov | Self::ArrayKorobov => {
+                (2..1 << size).rev().find(is_prime).unwrap_or(2)
+            }
+            _ => 1 << size,
+        }
+    }
+
+    /// The replicates of each output of `model`, which `name` identifies.
+    pub(super) fn measure<M: Model>(
+        self,
+        run: &Run,
+        name: &str,
+        model: &M,
+        size: u32,
+    ) -> Result<Vec<Vec<f64>>> {
+        let n = self.count(size);
+        run.measure(&format!("{name}, {self}, n = {n}"), |seed| {
+            let plan = Plan::new(n as u64).replicates(REPLICATES).seed(seed);
+            let array =
+                |points| ArrayRqmc::new().points(points).sort(Sort::batch()).run(model, &plan);
+            let classical = |points| Rqmc::new().points(points).run(model, &plan);
+            let sobol = |order| Points::sobol_with(order, LeftMatrixScramble);
+            let report = match self {
+                Self::ClassicalKorobov => {
+                    classical(Points::custom(korobov(multiplier(run, n)?), RandomShift))
+                }
+                Self::ClassicalSobol => classical(sobol(Order::Gray)),
+                Self::ArrayKorobov => {
+                    array(Points::custom(korobov(golden_multiplier(n as u64)?), Baker(RandomShift)))
+                }
+                Self::ArraySobol => array(sobol(Order::Gray)),
+                Self::ArraySobolNatural => array(sobol(Order::Natural)),
+            }?;
+            Ok(replicates(&report))
+        })
+    }
+}
+
+fn korobov(
+    multiplier: u64,
+) -> impl Fn(u64, usize) -> std::result::Result<Lattice, quasichain_lowdisc::Error> {
+    move |count, dimension| Lattice::korobov(count, multiplier, dimension)
+}
+
+/// The multiplier of Classical-Korobov with `n` points.
+fn multiplier(run: &Run, n: usize) -> Result<u64> {
+    run.measure(&format!("Korobov multiplier, n = {n}"), |_| {
+        Ok(search_multiplier(n as u64, &default_weights(DIMENSION))?)
+    })
+}
+
+/// The mean and variance of one Monte Carlo path.
+#[derive(Clone, Copy)]
+pub(super) struct Baseline {
+    pub(super) mean: Measured,
+    variance: Measured,
+}
+
+/// What one method achieved on one output.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    pub(super) mean: Measured,
+    pub(super) factor: Measured,
+}
+
+impl Baseline {
+    /// Measures each of the `OUTPUTS` outputs of `model` on 100 × 2^`size` paths.
+    pub(super) fn measure<M: Model, const OUTPUTS: usize>(
+        run: &Run,
+        name: &str,
+        model: &M,
+        size: u32,
+    ) -> Result<[Self; OUTPUTS]> {
+        // Independent parts, whose scatter gives the noise of the variance.
+        const PARTS: u64 = 25;
+        let parts: Vec<Vec<(f64, f64)>> =
+            run.measure(&format!("{name}, Monte Carlo, n = 2^{size}"), |seed| {
+                let part = |index| {
+                    let plan = Plan::new(1 << size)
+                        .replicates(REPLICATES / PARTS as usize)
+                        .seed(seed.wrapping_add(index));
+                    let report = MonteCarlo::new().run(model, &plan)?;
+                    let moments = |output| {
+                        Some((report.estimate(output).mean(), report.path_variance(output)?))
+                    };
+                    Ok((0..OUTPUTS)
+                        .map(moments)
+                        .collect::<Option<_>>()
+                        .ok_or("no path variance")?)
+                };
+                (0..PARTS).map(part).collect()
+            })?;
+        Ok(std::array::from_fn(|output| {
+            let (means, variances): (Vec<_>, Vec<_>) =
+                parts.iter().map(|part| part[output]).unzip();
+            Self { mean: stats::mean(&means), variance: stats::mean(&variances) }
+        }))
+    }
+
+    /// The outcome of a method whose `replicates` are means of `count` paths.
+    pub(super) fn compare(&self, replicates: &[f64], count: usize) -> Outcome {
+        let factor = self.variance.over(stats::variance(replicates).times(count as f64));
+        Outcome { mean: stats::mean(replicates), factor }
+    }
+}
+
+/// A factor against the paper's, which has the same number of replicates and so the same noise.
+pub(super) fn factor_cell(label: &str, published: Printed, outcome: Option<Outcome>) -> Cell {
+    let cell = Cell::new(label, published);
+    match outcome {
+        Some(Outcome { factor, .. }) => cell.factor(factor, factor.relative_error()),
+        None => cell,
+    }
+}
+
+/// A mean against the exact value.
+pub(super) fn mean_cell(label: &str, exact: f64, outcome: Option<Outcome>) -> Cell {
+    let cell = Cell::new(label, Printed::exact(exact));
+    match outcome {
+        Some(outcome) => cell.estimate(outcome.mean, 0.0),
+        None => cell,
+    }
+}
+
+/// The rows of a table at one load: our factors with their fitted lines, and the paper's.
+pub(super) fn factor_plot(title: &str, rows: &[(Row<5>, Vec<Option<Outcome>>)], load: f64) -> Plot {
+    let mut plot =
+        Plot::new(title, Axis::log2("Chains n"), Axis::log10("Variance reduction factor"));
+    for (colour, ((method, _, factors), outcomes)) in
+        rows.iter().filter(|(row, _)| row.1 == load).enumerate()
+    {
+        let counts = SIZES.map(|size| method.count(size) as f64);
+        let ours = counts.iter().zip(outcomes).filter_map(|(&n, o)| o.map(|o| (n, o.factor.value)));
+        let theirs = counts.into_iter().zip(factors.map(f64::from));
+        plot = plot
+            .series(Series::points(method.to_string(), ours.collect()).fitted().colour(colour))
+            .series(Series::line("published", theirs.collect()).dashed().colour(colour));
+    }
+    plot
+}

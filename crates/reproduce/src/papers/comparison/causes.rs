@@ -1,0 +1,5 @@
+//! Why cells differ.
+
+use crate::Cause;
+
+pub(super) const CAUSES: &[Cause] = &[];
