@@ -3,7 +3,7 @@
 mod array_rqmc;
 mod comparison;
 mod convergence;
-mod loss;
+pub mod loss;
 mod multidim;
 mod queues;
 mod transient;
