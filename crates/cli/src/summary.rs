@@ -2,7 +2,7 @@
 
 use quasichain_engines::{Estimate, StopReason, Warning};
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, shorten};
 use crate::number;
 use crate::row::{Answer, Constant, Quantity, Row, Sampled};
 
@@ -123,10 +123,10 @@ impl Entry {
         }
     }
 
-    /// The name, with the values of any ranged constants.
+    /// The start of the name, with the values of any ranged constants.
     pub(crate) fn label(&self) -> String {
         let constants = self.constants.iter().map(|(name, value)| format!(", {name}={value}"));
-        constants.fold(self.name.clone(), |label, constant| label + &constant)
+        constants.fold(shorten(&self.name, 48), |label, constant| label + &constant)
     }
 
     fn of_row(row: Row, tolerance: bool) -> Self {

@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use indexmap::IndexMap;
 
 use crate::args::Format;
-use crate::diagnostic::{Diagnostic, Exit, printable, shorten};
+use crate::diagnostic::{Diagnostic, Exit, printable};
 use crate::input::why;
 use crate::summary::Summary;
 
@@ -53,7 +53,7 @@ fn warnings(summary: &Summary) -> Vec<String> {
         }
     }
     let lines = subjects.into_iter().map(|(warning, entries)| {
-        let first = shorten(&entries[0].label(), 60);
+        let first = entries[0].label();
         let subject = match entries.len() {
             count if count == summary.results.len() => String::new(),
             1 => format!("{first}: "),

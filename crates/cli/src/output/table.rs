@@ -106,7 +106,7 @@ fn methods(summary: &Summary) -> String {
     }
     let mut text = String::new();
     for (way, entries) in ways.iter().take(METHODS) {
-        let first = shorten(&entries[0].label(), 40);
+        let first = entries[0].label();
         let subject = match entries.len() {
             _ if ways.len() == 1 => "Method".into(),
             1 => first,

@@ -114,9 +114,10 @@ mod tests {
         let pieces =
             ["0", "1", "7", "-1", "null", "1e300", "4294967296", "\"Infinity\"", "[]", ","];
         let mut summaries = 0;
-        for pair in
-            [[include_str!("../../tests/shards/loss-0"), include_str!("../../tests/shards/loss-1")]]
-        {
+        for pair in [
+            [include_str!("../../tests/shards/run-0"), include_str!("../../tests/shards/run-1")],
+            [include_str!("../../tests/shards/loss-0"), include_str!("../../tests/shards/loss-1")],
+        ] {
             let bodies = pair.map(|text| text.lines().nth(1).unwrap());
             for body in crate::fuzz::mutations(bodies[0], &pieces).take(3000) {
                 // The same damage in both shards is not caught as a mismatch.
