@@ -1,5 +1,6 @@
 //! Turns bytes into text, however an editor or a spreadsheet saved them.
 
+const BINARY: &str = "is not a text file: it holds a zero byte";
 /// What Windows-1252 puts where Latin-1 has the control codes 0x80 to 0x9F.
 const WINDOWS_1252: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
 
@@ -17,13 +18,14 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, bool), &'static str> {
         // Without a mark, UTF-16 shows in the zero byte of its first character.
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(&bytes, u16::from_be_bytes)?,
+        _ if bytes.contains(&0) => return Err(BINARY),
         _ => String::from_utf8(bytes).unwrap_or_else(|error| {
             guessed = true;
             legacy(error.as_bytes())
         }),
     };
     if text.contains('\0') {
-        return Err("is not a text file: it holds a zero byte");
+        return Err(BINARY);
     }
     // Joining files leaves marks in the middle too.
     if text.contains('\u{feff}') {

@@ -141,10 +141,12 @@ fn named(kind: Kind, args: &PointsArgs, rng: &mut ChaCha8Rng) -> Result<Family, 
             Family::Random(Arc::new(LatinHypercube::new(size, dimension, rng)?))
         }
         Kind::Stratified => {
-            let side = libm::pow(size as f64, 1.0 / dimension as f64).round() as u64;
+            let side = libm::pow(size as f64, 1.0 / dimension as f64).round().max(1.0) as u64;
             if side.checked_pow(dimension as u32) != Some(size) {
                 let message = format!("{size} equal cubes do not fill {dimension} dimensions");
-                return Err(Diagnostic::usage(message).help(format!("pass -n {side}^{dimension}")));
+                return Err(
+                    Diagnostic::usage(message).help(format!("pass -n {}^{dimension}", side.max(2)))
+                );
             }
             Family::Random(Arc::new(Stratified::new(&vec![side; dimension], rng)?))
         }

@@ -4,7 +4,7 @@ mod family;
 mod kind;
 
 use clap::{Args, ValueEnum, ValueHint};
-use kind::{Choice, ChoiceParser};
+use kind::{Choice, ChoiceParser, Kind};
 use quasichain_lowdisc::{Error, PointSet};
 use rand::SeedableRng;
 
@@ -82,7 +82,9 @@ pub(crate) fn write(args: &PointsArgs) -> Result<(), Diagnostic> {
         let (count, skip, available) = (args.count, args.skip, points.point_count());
         let message =
             format!("cannot take {count} points from point {skip}: there are {available}");
-        return Err(Diagnostic::usage(message));
+        let extensible = args.choice == Choice::Named(Kind::Lattice);
+        let help = extensible.then(|| "`cbc` and `korobov` build larger lattices".into());
+        return Err(Diagnostic { help, ..Diagnostic::usage(message) });
     }
     let warning = base.and_then(|base| imbalance(base, args.skip, args.count));
     if let (true, Some(warning)) = (stream(&points, args.skip, args.count)?, warning) {
