@@ -26,7 +26,11 @@ const COLOURS: [RGBColor; 7] = [
 pub(super) fn draw(plot: &Plot, svg: &mut String) -> Result<()> {
     let place = |&(x, y): &(f64, f64)| plot.x.position(x).zip(plot.y.position(y));
     let all = || plot.series.iter().flat_map(|s| s.points.iter().chain(&s.line)).filter_map(place);
-    let (xs, ys) = (plot.x.range(all().map(|p| p.0)), plot.y.range(all().map(|p| p.1)));
+    let (mut xs, ys) = (plot.x.range(all().map(|p| p.0)), plot.y.range(all().map(|p| p.1)));
+    if !plot.labels.is_empty() {
+        // Room for the label of the rightmost point.
+        xs.end += (xs.end - xs.start) * 0.08;
+    }
 
     // The legend stands beside the chart, where it hides no point.
     let longest = plot.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0);

@@ -135,14 +135,13 @@ pub(super) fn item(run: &Run) -> Result<Item> {
     let sizes: Vec<u32> = (5..=run.pick(16, 20)).collect();
     let surface = Surface::new(run, steps)?;
     let mut item = Item::new("Figure 3", "a call on the maximum of two assets")
-        .text(format!(
-            "Err(N, P) is the mean absolute error, against the Stulz price {:.10}, of N chains on \
+        .text(
+            "Err(N, P) is the mean absolute error, against the Stulz price, of N chains on \
              the 20 lattices with P/20, 2P/20, …, P steps. One uniform picks a move, and ties in \
              a sort go by the other asset. We read the paper's P = 1200 as 1280, the largest P of \
              its figure. Dashed lines show the error of the exact lattice prices, which no N \
              removes.",
-            surface.price
-        ))
+        )
         .text(
             "The QMC surface is computed on counts of chains in each state. That moves every chain \
              as the `SortedQmc` engine does, at a small part of the cost, and the last cell checks \
@@ -169,7 +168,7 @@ pub(super) fn item(run: &Run) -> Result<Item> {
                 } else {
                     points.joined()
                 })
-                .series(Series::line("", floor.to_vec()).dashed().colour(colour));
+                .series(Series::line("exact lattice", floor.to_vec()).dashed().colour(colour));
             curves.push(curve);
         }
         item.push_figure(figure, plot);
@@ -185,7 +184,10 @@ pub(super) fn item(run: &Run) -> Result<Item> {
         grid.push(
             ["∞".into()].into_iter().chain(steps.iter().map(|&p| significant(surface.floor(p), 3))),
         );
-        item.push_grid(format!("Err(N, P) of {name}"), grid);
+        item.push_grid(
+            format!("Err(N, P) of {name} around the Stulz price {:.10}", surface.price),
+            grid,
+        );
     }
 
     let p = steps[steps.len() - 1];

@@ -52,7 +52,7 @@ impl Matrix {
 }
 
 pub(super) fn item(run: &Run, queues: [&Problem; 3]) -> Result<Item> {
-    let sizes = 4..=run.pick(16, 20);
+    let sizes = 4..=run.pick(14, 18);
     let mut item = Item::new("Proposition 1", "the convergence condition and bound (8)")
         .text(
             "The condition is that Σᵢ |P(i + 1, {j < k}) − P(i, {j < k})| is at most 1 for every \
