@@ -19,7 +19,7 @@ pub(super) fn error(estimate: f64, exact: f64) -> f64 {
 
 /// The replicates of a random method at each size.
 pub(super) fn replicate_count(run: &Run) -> usize {
-    run.pick(10, 40)
+    run.pick(8, 25)
 }
 
 /// The estimates of one method at each of a range of sizes.

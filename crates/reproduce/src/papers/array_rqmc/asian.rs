@@ -79,7 +79,7 @@ impl Model for Asian {
 }
 
 pub(super) fn item(run: &Run, means: &mut Item) -> Result<Item> {
-    let size = run.pick(12, 16);
+    let size = run.pick(12, 14);
     let mut item = Item::new("Section 4.4", "an Asian option with 10 to 120 dates").text(format!(
         "The paper gives neither the option's terms nor n. We take S₀ = K = 100, r = 0.05, \
          σ = 0.5, T = 1, evenly spaced dates, Sobol' points and n = {}, and sort on the price as \

@@ -40,6 +40,10 @@ impl fmt::Display for Method {
 }
 
 impl Method {
+    pub(super) fn is_classical(self) -> bool {
+        matches!(self, Self::ClassicalKorobov | Self::ClassicalSobol)
+    }
+
     /// The number of points: 2^`size`, or for a lattice the largest prime below that.
     pub(super) fn count(self, size: u32) -> usize {
         let is_prime = |n: &usize| (2..=n.isqrt()).all(|divisor| !n.is_multiple_of(divisor));

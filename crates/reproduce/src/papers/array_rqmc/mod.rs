@@ -16,7 +16,8 @@ pub(super) const PAPER: Paper = Paper {
     title: "Randomized Quasi-Monte Carlo Simulation of Markov Chains with an Ordered State Space",
     introduction: "A variance reduction factor is the variance of one Monte Carlo path over n \
         times the variance of a mean of n paths. As in the paper, each comes from m = 100 \
-        replicates, and the chains are sorted exactly at every step.\n\n\
+        replicates, and the chains are sorted exactly at every step. Monte Carlo and the \
+        classical methods drive the queue's three loads with the same uniforms.\n\n\
         - *Array-Sobol* takes its uniforms from the first d coordinates of Sobol' points in Gray \
         order, with a new left matrix scramble and digital shift at each step.\n\
         - *Array-Korobov* has a prime n and a multiplier near the golden ratio, with a new random \

@@ -10,10 +10,11 @@ const CUSTOMERS: usize = 100;
 pub(super) const DIMENSION: usize = 2 * (CUSTOMERS - 1);
 
 /// Half of Lindley's recurrence: an odd step adds a service, an even one waits for an arrival.
+/// `time` is exponential with mean 1.
 #[inline(always)]
-fn half_step(load: f64, step: usize, wait: f64, u: f64) -> f64 {
+fn half_step(load: f64, step: usize, wait: f64, time: f64) -> f64 {
     let scale = if step % 2 == 1 { load } else { -1.0 };
-    (wait + scale * exponential_quantile(u)).max(0.0)
+    (wait + scale * time).max(0.0)
 }
 
 /// The average wait of §4.1, with one uniform a step.
@@ -34,7 +35,7 @@ impl Model for HalfSteps {
 
     #[inline(always)]
     fn advance(&self, step: usize, wait: &mut f64, u: &[f64]) {
-        *wait = half_step(self.load, step, *wait, u[0]);
+        *wait = half_step(self.load, step, *wait, exponential_quantile(u[0]));
     }
 
     fn cost(&self, step: usize, wait: &f64, _: usize) -> f64 {
@@ -43,6 +44,42 @@ impl Model for HalfSteps {
 
     fn key(&self, _: usize, wait: &f64, _: usize) -> f64 {
         *wait
+    }
+}
+
+/// The paper's values of ρ.
+pub(super) const LOADS: [f64; 3] = [0.2, 0.5, 0.8];
+
+/// [`HalfSteps`] with an output for each load, so that methods without a sort draw their uniforms
+/// once for all three.
+pub(super) struct EveryLoad;
+
+impl Model for EveryLoad {
+    type State = [f64; 3];
+
+    fn shape(&self) -> Shape {
+        Shape::steps(DIMENSION).with_outputs(LOADS.len())
+    }
+
+    fn initial(&self, _: &[f64]) -> [f64; 3] {
+        [0.0; 3]
+    }
+
+    #[inline(always)]
+    fn advance(&self, step: usize, waits: &mut [f64; 3], u: &[f64]) {
+        let time = exponential_quantile(u[0]);
+        for (wait, load) in waits.iter_mut().zip(LOADS) {
+            *wait = half_step(load, step, *wait, time);
+        }
+    }
+
+    #[inline(always)]
+    fn cost(&self, step: usize, waits: &[f64; 3], output: usize) -> f64 {
+        if step.is_multiple_of(2) { waits[output] * (1.0 / CUSTOMERS as f64) } else { 0.0 }
+    }
+
+    fn key(&self, _: usize, waits: &[f64; 3], _: usize) -> f64 {
+        waits[0]
     }
 }
 
@@ -131,7 +168,7 @@ impl Model for Cycle {
 
     #[inline(always)]
     fn advance(&self, step: usize, wait: &mut f64, u: &[f64]) {
-        *wait = half_step(self.load, step, *wait, u[0]);
+        *wait = half_step(self.load, step, *wait, exponential_quantile(u[0]));
     }
 
     fn stops(&self, step: usize, wait: &f64) -> bool {

@@ -1,11 +1,9 @@
 //! Tables 1 and 2, and the remark on Gray order.
 
 use super::experiment::{Baseline, Method, Outcome, factor_cell, factor_plot, mean_cell};
-use super::models::{Groups, HalfSteps, mean_wait};
+use super::models::{EveryLoad, Groups, HalfSteps, LOADS, mean_wait};
 use super::published::{SIZES, TABLE_1, TABLE_2, UNIFORMS};
 use crate::{Cell, Grid, Item, Measured, Printed, Result, Run, stats};
-
-const LOADS: [f64; 3] = [0.2, 0.5, 0.8];
 
 pub(super) fn items(run: &Run, means: &mut Item) -> Result<Vec<Item>> {
     for load in LOADS {
@@ -19,16 +17,22 @@ pub(super) fn items(run: &Run, means: &mut Item) -> Result<Vec<Item>> {
 }
 
 fn baseline(run: &Run, load: f64) -> Result<Baseline> {
-    let [baseline] = Baseline::measure(
-        run,
-        &format!("queue, ρ = {load}"),
-        &HalfSteps { load },
-        run.pick(13, 18),
-    )?;
-    Ok(baseline)
+    let baselines: [_; 3] = Baseline::measure(run, "queue", &EveryLoad, run.pick(13, 18))?;
+    Ok(baselines[output(load)])
+}
+
+/// The output of [`EveryLoad`] that has this load.
+fn output(load: f64) -> usize {
+    LOADS.partition_point(|&smaller| smaller < load)
 }
 
 fn simulate(run: &Run, method: Method, load: f64, uniforms: usize, size: u32) -> Result<Outcome> {
+    let (baseline, count) = (baseline(run, load)?, method.count(size));
+    if method.is_classical() {
+        // A path is the same for every d, so d only names an independent run.
+        let outputs = method.measure(run, &format!("queue, d = {uniforms}"), &EveryLoad, size)?;
+        return Ok(baseline.compare(&outputs[output(load)], count));
+    }
     let name = format!("queue, ρ = {load}, d = {uniforms}");
     let replicates = match uniforms {
         1 => method.measure(run, &name, &HalfSteps { load }, size),
@@ -36,13 +40,17 @@ fn simulate(run: &Run, method: Method, load: f64, uniforms: usize, size: u32) ->
         4 => method.measure(run, &name, &Groups::<2> { load }, size),
         _ => method.measure(run, &name, &Groups::<4> { load }, size),
     }?;
-    Ok(baseline(run, load)?.compare(&replicates[0], method.count(size)))
+    Ok(baseline.compare(&replicates[0], count))
 }
 
 /// A cell of Table 1, unless this run skips it.
 fn column(run: &Run, method: Method, load: f64, size: u32) -> Result<Option<Outcome>> {
-    let largest = if method == Method::ArraySobolNatural { 12 } else { 14 };
-    (run.is_full() || size <= largest).then(|| simulate(run, method, load, 1, size)).transpose()
+    let largest = match method {
+        Method::ArraySobolNatural => run.pick(12, 16),
+        _ if method.is_classical() || load == 0.8 => run.pick(14, 18),
+        _ => run.pick(12, 18),
+    };
+    (size <= largest).then(|| simulate(run, method, load, 1, size)).transpose()
 }
 
 fn table_1(run: &Run, means: &mut Item) -> Result<Item> {
@@ -71,7 +79,8 @@ fn orders(run: &Run, means: &mut Item) -> Result<Item> {
     );
     let mut grid = Grid::new(["Cell", "Gray", "Natural", "Gray / natural"]);
     let mut ratios = Vec::new();
-    for (load, size) in LOADS.into_iter().flat_map(|load| SIZES.map(|size| (load, size))) {
+    for (load, size) in LOADS.into_iter().flat_map(|load| [10, 12, 14, 16].map(|size| (load, size)))
+    {
         let label = format!("ρ = {load}, n = {}", 1 << size);
         let gray = column(run, Method::ArraySobol, load, size)?;
         let natural = column(run, Method::ArraySobolNatural, load, size)?;
@@ -109,8 +118,7 @@ fn table_2(run: &Run, means: &mut Item) -> Result<Item> {
     for (method, load, factors) in TABLE_2 {
         for (uniforms, factor) in UNIFORMS.into_iter().zip(factors) {
             let label = format!("{method}, ρ = {load}, d = {uniforms}");
-            let in_default =
-                load == 0.8 && uniforms == if method == Method::ArraySobol { 8 } else { 1 };
+            let in_default = (method, load, uniforms) == (Method::ArraySobol, 0.8, 8);
             let outcome = (run.is_full() || in_default)
                 .then(|| simulate(run, method, load, uniforms, 17))
                 .transpose()?;
