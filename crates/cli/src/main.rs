@@ -46,7 +46,7 @@ fn execute(command: Command) -> Result<Exit, Diagnostic> {
         }
         Command::Loss { args, sampling, format } => {
             study::conduct(sampling, format, None, move |session| {
-                loss::solve(&args, session).map(Findings::Network)
+                Ok(Findings::Network(loss::solve(&args, session)?.into()))
             })
         }
         Command::Merge { files, format, plot } => {

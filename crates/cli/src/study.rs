@@ -16,7 +16,7 @@ use crate::watch::watch;
 #[derive(Debug)]
 pub(crate) enum Findings {
     Properties(Vec<Row>),
-    Network(Solution),
+    Network(Box<Solution>),
 }
 
 impl Findings {

@@ -17,7 +17,7 @@ impl From<&Findings> for format::Findings {
     fn from(findings: &Findings) -> Self {
         match findings {
             Findings::Properties(rows) => Self::Run(rows.iter().cloned().map(store_row).collect()),
-            Findings::Network(solution) => Self::Loss(store_solution(solution.clone())),
+            Findings::Network(solution) => Self::Loss(store_solution(Solution::clone(solution))),
         }
     }
 }
@@ -29,7 +29,9 @@ impl format::Findings {
                 let rows = rows.into_iter().map(|row| restore_row(row, confidence));
                 Findings::Properties(rows.collect::<Result<_, _>>()?)
             }
-            Self::Loss(solution) => Findings::Network(restore_solution(solution, confidence)?),
+            Self::Loss(solution) => {
+                Findings::Network(restore_solution(solution, confidence)?.into())
+            }
         })
     }
 }

@@ -56,7 +56,7 @@ pub(super) fn join(shards: Vec<(String, Shard)>) -> Result<Summary, Diagnostic> 
     for Part { name, findings, .. } in &parts {
         match findings {
             Findings::Properties(found) => rows.push((name.as_str(), found)),
-            Findings::Network(found) => solutions.push((name.as_str(), found)),
+            Findings::Network(found) => solutions.push((name.as_str(), &**found)),
         }
     }
     agree(solutions.iter().map(|&(name, solution)| (name, solution_traits(solution))))?;
@@ -73,7 +73,8 @@ pub(super) fn join(shards: Vec<(String, Shard)>) -> Result<Summary, Diagnostic> 
         let joined = results.map(|at| join_rows(&column(at).map(|(_, r)| r).collect::<Vec<_>>()));
         Findings::Properties(joined.collect::<Result<_, _>>()?)
     } else {
-        Findings::Network(join_solutions(&solutions.iter().map(|&(_, s)| s).collect::<Vec<_>>())?)
+        let solutions: Vec<_> = solutions.iter().map(|&(_, solution)| solution).collect();
+        Findings::Network(join_solutions(&solutions)?.into())
     };
     findings.summarize(seed, confidence.0, false)
 }
