@@ -139,7 +139,7 @@ fn is_damaged_fraction(word: &str) -> bool {
 /// Whether `text` starts with what a spreadsheet or R writes in place of a number.
 fn is_missing(text: &str) -> bool {
     let errors = ["#N/A", "#NV", "#DIV/0!", "#NUM!", "#REF!", "#VALUE!", "#NAME?"];
-    ["NA", "N/A", "NULL", "NONE", "-", "?"].iter().any(|word| word.eq_ignore_ascii_case(text))
+    ["NA", "N/A", "NULL", "NONE"].iter().any(|word| word.eq_ignore_ascii_case(text))
         || errors.iter().any(|error| text.starts_with(error))
 }
 
