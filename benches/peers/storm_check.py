@@ -9,13 +9,11 @@ from driver import serve
 def check(path: str, constants: str, text: str) -> float:
     """Build the model and return the property's value in the initial state."""
     program = stormpy.parse_prism_program(path, prism_compatibility=True)
-    properties = stormpy.parse_properties_for_prism_program(text, program)
-    description, properties = stormpy.preprocess_symbolic_input(
-        program, properties, constants
-    )
-    model = stormpy.build_model(description.as_prism_program(), properties)
+    properties = stormpy.parse_properties(text, program)
+    program, properties = stormpy.instantiate_constants(program, constants, properties)
+    model = stormpy.build_model(program, properties)
     result = stormpy.model_checking(model, properties[0], only_initial_states=True)
-    return float(result.at(model.initial_states[0]))
+    return float(result.get_value(model.initial_states[0]))
 
 
 if __name__ == "__main__":

@@ -19,6 +19,9 @@ use crate::session::Session;
 /// The uniforms of a path that `--method rqmc` takes from its point. The rest are independent.
 const RQMC_DIMENSION: usize = 1024;
 
+/// The operations, of about a nanosecond each, for solving what cannot be simulated.
+const LAST_RESORT_WORK: u64 = 3_000_000_000;
+
 pub(super) struct Finding {
     pub(super) method: &'static str,
     pub(super) description: String,
@@ -44,7 +47,12 @@ pub(super) fn find(
     budget: f64,
 ) -> Result<Finding, Failure> {
     let found = match wishes.method {
-        Method::Exact => solve(query, wishes).map_err(Stop::Model),
+        Method::Exact => {
+            // The work may grow with the states, at the solver's default ratio.
+            let work = 4000 * wishes.max_states.max(5_000_000) as u64;
+            let solver = ExactSolver::new().max_states(wishes.max_states as u32).max_work(work);
+            solve(query, solver).map_err(Stop::Model)
+        }
         _ => simulate(query, wishes, session, budget),
     };
     match found {
@@ -76,10 +84,7 @@ enum Stop {
     TooLong,
 }
 
-fn solve(query: &Query, wishes: &Wishes) -> Result<Finding, ModelError> {
-    // The work may grow with the states, at the solver's default ratio.
-    let work = 4000 * wishes.max_states.max(5_000_000) as u64;
-    let solver = ExactSolver::new().max_states(wishes.max_states as u32).max_work(work);
+fn solve(query: &Query, solver: ExactSolver) -> Result<Finding, ModelError> {
     let solution = solver.solve(query, &query.measure())?;
     let mut value = query.answer(solution.value(0));
     if query.is_probability() {
@@ -101,7 +106,12 @@ fn simulate(
     let sampling = session.sampling();
     let mut chooser = Chooser::new(query, wishes, sampling, budget).map_err(Stop::Model)?;
     if chooser.is_hopeless() {
-        return Err(Stop::TooLong);
+        // A chain that is this fast may still be small, and then a solution is in reach.
+        let solver = ExactSolver::new().max_states(1 << 16).max_work(LAST_RESORT_WORK);
+        let solved = (wishes.method == Method::Auto).then(|| solve(query, solver).ok()).flatten();
+        let mut finding = solved.ok_or(Stop::TooLong)?;
+        finding.description += ", since paths are too long to simulate";
+        return Ok(finding);
     }
     loop {
         let mut choice = chooser.choose().map_err(Stop::Model)?;

@@ -18,6 +18,7 @@ const LADDER: [u32; 6] = [8, 12, 16, 22, 30, 40];
 /// entry to the next, and so occupies about as many states as the engine will.
 pub(super) struct Census<'m, M> {
     model: &'m M,
+    row_cost: f64,
     states: IndexSet<State>,
     /// For each state met, once it is needed: the step from which it stops, and its moves.
     stops: Vec<Option<usize>>,
@@ -27,9 +28,9 @@ pub(super) struct Census<'m, M> {
 }
 
 impl<'m, M: DiscreteModel<State = State>> Census<'m, M> {
-    pub(super) fn new(model: &'m M) -> Self {
+    pub(super) fn new(model: &'m M, row_cost: f64) -> Self {
         let (states, stops, rows, moves, row) = Default::default();
-        Self { model, states, stops, rows, moves, row }
+        Self { model, row_cost, states, stops, rows, moves, row }
     }
 
     /// The largest size whose replicate takes at most `cap`, or 0 if there is none.
@@ -67,7 +68,7 @@ impl<'m, M: DiscreteModel<State = State>> Census<'m, M> {
                 let share = |visits: u64| [0.0, 1.0, 0.1][visits.min(2) as usize];
                 let before = visits[state];
                 visits[state] = before.saturating_add(count);
-                work += cost::row(moves.len() as f64) * (share(visits[state]) - share(before));
+                work += self.row_cost * (share(visits[state]) - share(before));
                 work += cost::counting(count, moves.len());
                 if work > cap {
                     return Ok(false);

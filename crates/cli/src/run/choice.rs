@@ -86,7 +86,7 @@ impl<'a> Chooser<'a> {
         sampling: &'a Sampling,
         budget: f64,
     ) -> Result<Self, ModelError> {
-        let row_cost = cost::row(typical_row(query));
+        let row_cost = cost::row(typical_row(query), query.leading_variables().count());
         let (timed, effort) = (query.measure().horizon().is_some(), PILOT_SHARE * budget);
         let pilot = match &plain(query)? {
             Simulation::Steps(model) => Pilot::run(model, |state| state, timed, row_cost, effort)?,
@@ -196,7 +196,7 @@ impl<'a> Chooser<'a> {
         let mut counted = 0;
         if census && choice.engine == Engine::Array {
             let cap = self.budget / choice.replicates as f64;
-            counted = Census::new(model).largest_size(choice.step_limit, cap)?;
+            counted = Census::new(model, self.row_cost).largest_size(choice.step_limit, cap)?;
         }
         if wish == Some(EngineWish::Counting) || (counted > choice.size && !self.is_sized()) {
             choice.engine = Engine::Counting;

@@ -21,9 +21,9 @@ pub(super) fn budget(results: usize) -> f64 {
     (IN_ALL / results as f64).clamp(LEAST, PER_RESULT)
 }
 
-/// Evaluating and storing a row of this length.
-pub(super) fn row(length: f64) -> f64 {
-    400.0 + 200.0 * length
+/// Evaluating and storing a row of this length, when the score reads this many variables.
+pub(super) fn row(length: f64, variables: usize) -> f64 {
+    400.0 + (200.0 + 10.0 * variables as f64) * length
 }
 
 /// Counting `chains` chains, all in one state, into its row of this length.

@@ -15,7 +15,7 @@ pub(super) const LONGEST: usize = 1 << 21;
 const PATIENCE: usize = 256;
 /// Until one is found trapped, the pilot waits this many steps in any case.
 const FIRST_WAIT: usize = 1 << 18;
-/// The least step limit.
+/// The least step limit, unless paths are found trapped.
 const SHORTEST_LIMIT: usize = 1 << 14;
 
 const MOST_PATHS: usize = 1 << 14;
@@ -91,10 +91,12 @@ impl Pilot {
                 let draws = uniforms(states.len() * shape.uniforms());
                 model.advance_block(&mut scratch, step, &mut states, &draws)?;
             }
+            let first_trapped = pilot.unfinished == 0 && !states.is_empty();
             pilot.unfinished += states.len();
             pilot.paths += states.len();
             pilot.novelty = new as f64 / size as f64;
-            spent += new as f64 * row_cost;
+            // The long wait happens once, and should not use up the effort for what follows.
+            spent = if first_trapped && !timed { 0.0 } else { spent + new as f64 * row_cost };
             if !states.is_empty() && pilot.ended() == 0 {
                 pilot.longest = step;
                 break;
@@ -122,6 +124,10 @@ impl Pilot {
             _ if timed => LONGEST,
             0 if self.longest > 0 => self.longest,
             0 => LONGEST,
+            // Where paths are known to be trapped, every further step is paid for by many.
+            _ if self.unfinished > 0 => (PATIENCE / 8 * self.longest)
+                .next_power_of_two()
+                .clamp(SHORTEST_LIMIT / 16, LONGEST),
             _ => (PATIENCE * self.longest).next_power_of_two().clamp(SHORTEST_LIMIT, LONGEST),
         }
     }

@@ -98,6 +98,9 @@ impl Code {
     pub(crate) fn run(&self, words: &[u64]) -> Result<f64> {
         match self.instructions[..] {
             [Instruction::Value(value)] => Ok(value),
+            [Instruction::Load(field), Instruction::ApplyValue(op, b)] => {
+                self.apply(1, op, field.get(words) as f64, b)
+            }
             _ => self.interpret(words),
         }
     }
@@ -107,16 +110,17 @@ impl Code {
         let (mut value, mut next) = (0.0, 0);
         while let Some(&instruction) = self.instructions.get(next) {
             next += 1;
-            let apply = |op: Op, a, b| op.apply(a, b).ok_or_else(|| self.fault(next - 1, op, a, b));
             match instruction {
                 Instruction::Value(constant) => value = constant,
                 Instruction::Load(field) => value = field.get(words) as f64,
                 Instruction::Push => stack.push(value),
                 Instruction::Not => value = 1.0 - value,
-                Instruction::Apply(op) => value = apply(op, stack.pop().unwrap_or(0.0), value)?,
-                Instruction::ApplyValue(op, constant) => value = apply(op, value, constant)?,
+                Instruction::Apply(op) => {
+                    value = self.apply(next - 1, op, stack.pop().unwrap_or(0.0), value)?;
+                }
+                Instruction::ApplyValue(op, b) => value = self.apply(next - 1, op, value, b)?,
                 Instruction::ApplyLoad(op, field) => {
-                    value = apply(op, value, field.get(words) as f64)?;
+                    value = self.apply(next - 1, op, value, field.get(words) as f64)?;
                 }
                 Instruction::Jump(to) => next = to,
                 Instruction::JumpIf(when, to) if (value != 0.0) == when => next = to,
@@ -124,6 +128,12 @@ impl Code {
             }
         }
         Ok(value)
+    }
+
+    /// Carries out the operation of the instruction at `index`.
+    #[inline(always)]
+    fn apply(&self, index: usize, op: Op, a: f64, b: f64) -> Result<f64> {
+        op.apply(a, b).ok_or_else(|| self.fault(index, op, a, b))
     }
 
     #[cold]

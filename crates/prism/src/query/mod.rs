@@ -200,6 +200,11 @@ impl Chain for Query {
     fn rate_bound(&self) -> Option<f64> {
         *self.rate_bound.get_or_init(|| {
             let bound = self.model.0.program.continuous.then(|| self.model.0.rate_bound())?;
+            let mut at_start = 0.0;
+            self.model.0.row(&self.model.0.initial, &mut |_, rate| at_start += rate).ok()?;
+            if bound <= LOOSE_BOUND * at_start {
+                return Some(bound);
+            }
             let met = Survey::new(self, &self.measure).ok()?.largest_rate();
             (bound <= LOOSE_BOUND * met).then_some(bound)
         })

@@ -104,7 +104,8 @@ class Writer:
         t = "1.5" if self.continuous else "4"
         paths = ["X x>y | z=1", f'F<={t} "goal"', f'F[1,{t}] "goal"', "F[2,2] x>=z"]
         paths += ['F "goal"', 'y<N U "goal"', f"y<N U<={t} x=2", f"y<N U[1,{t}] x=2"]
-        paths += ["y<N U>=1 x=2", 'G !"goal"']
+        # Storm needs an upper bound beside a lower one in a DTMC.
+        paths += ["y<N U>=1 x=2" if self.continuous else "F<3 x=2", 'G !"goal"']
         return [
             *(f"P=? [ {path} ]" for path in paths),
             f'R{{"state"}}=? [ I={t} ]',
@@ -115,17 +116,15 @@ class Writer:
 
 
 def storm(path: Path, texts: list[str]) -> list[float]:
-    """Storm's values, with a direct solver for the unbounded properties."""
+    """Storm's values, with its sound solvers for the unbounded properties."""
     program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
-    properties = stormpy.parse_properties_for_prism_program(";".join(texts), program)
+    properties = stormpy.parse_properties(";".join(texts), program)
     model = stormpy.build_model(program, properties)
-    settings = stormpy.Environment()
-    solver = stormpy.EquationSolverType.eigen
-    settings.solver_environment.set_linear_equation_solver_type(solver)
+    settings = stormpy.environments.sound()
     results = (
         stormpy.model_checking(model, p, environment=settings) for p in properties
     )
-    return [float(result.at(model.initial_states[0])) for result in results]
+    return [float(result.get_value(model.initial_states[0])) for result in results]
 
 
 def ours(command: str, path: Path, texts: list[str], flags: list[str]) -> list[Any]:
