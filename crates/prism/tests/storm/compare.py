@@ -120,11 +120,19 @@ def storm(path: Path, texts: list[str]) -> list[float]:
     program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     properties = stormpy.parse_properties(";".join(texts), program)
     model = stormpy.build_model(program, properties)
-    settings = stormpy.environments.sound()
-    results = (
-        stormpy.model_checking(model, p, environment=settings) for p in properties
-    )
-    return [float(result.get_value(model.initial_states[0])) for result in results]
+    values = []
+    for text, formula in zip(texts, properties, strict=True):
+        unbounded = any(operator in text for operator in ["F ", "U ", "G "])
+        settings = stormpy.environments.sound() if unbounded else None
+        result = stormpy.model_checking(
+            model, formula, only_initial_states=True, environment=settings
+        )
+        value = float(result.get_value(model.initial_states[0]))
+        # Storm pays no state reward in a deadlock. The manual makes no such exception.
+        stuck = model.labeling.get_states("deadlock").number_of_set_bits() > 0
+        timed_reward = text.startswith("R") and not unbounded
+        values.append(math.nan if stuck and timed_reward else value)
+    return values
 
 
 def ours(command: str, path: Path, texts: list[str], flags: list[str]) -> list[Any]:
@@ -159,6 +167,8 @@ def main() -> int:
             for flags in runs[: 1 + (seed < simulated)]:
                 results = ours(command, path, texts, flags)
                 for result, value in zip(results, expected, strict=True):
+                    if math.isnan(value):
+                        continue
                     compared += 1
                     if not agrees(result, value):
                         wrong += 1
