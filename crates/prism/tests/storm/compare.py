@@ -129,7 +129,7 @@ def storm(path: Path, texts: list[str]) -> list[float]:
         )
         value = float(result.get_value(model.initial_states[0]))
         # Storm pays no state reward in a deadlock. The manual makes no such exception.
-        stuck = model.labeling.get_states("deadlock").number_of_set_bits() > 0
+        stuck = model.labeling.get_states("deadlock").get_number_of_set_bits() > 0
         timed_reward = text.startswith("R") and not unbounded
         values.append(math.nan if stuck and timed_reward else value)
     return values
