@@ -9,9 +9,11 @@ SIMULATED are simulated too. It needs stormpy, and exits with 1 on any disagreem
 import json
 import math
 import random
+import signal
 import subprocess
 import sys
 import tempfile
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -117,6 +119,8 @@ class Writer:
 
 def storm(path: Path, texts: list[str]) -> list[float]:
     """Storm's values, with its sound solvers for the unbounded properties."""
+    # On a few time-bounded properties Storm tightens its precision without end.
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.5)
     program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     properties = stormpy.parse_properties(";".join(texts), program)
     model = stormpy.build_model(program, properties)
@@ -162,7 +166,12 @@ def main() -> int:
             writer = Writer(seed)
             path.write_text(writer.model())
             texts = writer.properties()
-            expected = storm(path, texts)
+            try:
+                with ProcessPoolExecutor(1) as child:
+                    expected = child.submit(storm, path, texts).result()
+            except BrokenProcessPool:
+                print(f"model {seed}: Storm gave no answer")
+                continue
             runs = [["--method", "exact"], ["-n", "2^10", "--step-limit", "2000"]]
             for flags in runs[: 1 + (seed < simulated)]:
                 results = ours(command, path, texts, flags)
