@@ -12,6 +12,7 @@ Tasks:
   reproduce    Regenerate the papers' tables and compare them with the published values
   speed        Time quasichain beside its baselines and peers
   performance  Measure the tables and plots of docs/performance.md again
+  coverage     Measure how often the intervals hold the exact answer
 
 `cargo xtask TASK --help` lists the arguments of a task.";
 
@@ -23,6 +24,7 @@ fn main() -> ExitCode {
     let task = arguments.next().unwrap_or_default();
     match &*task.to_string_lossy() {
         "reproduce" => run(&["--package", "quasichain-reproduce"], arguments),
+        "coverage" => run(&["--package", "quasichain-coverage"], arguments),
         "speed" => run(&["--package", "quasichain-benches", "--bin", "speed"], arguments),
         "performance" => run(&["--package", "quasichain-performance-page"], arguments),
         "help" | "--help" | "-h" => {
