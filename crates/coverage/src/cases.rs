@@ -69,9 +69,13 @@ pub(crate) fn under_all<M: BlockModel + Send + 'static>(known: Known, model: &Ar
     let engines: [(&str, Engine<M>); 9] = [
         ("Array", |model, plan| ArrayRqmc::new().run(model, plan)),
         ("Array, nested", |model, plan| {
-            ArrayRqmc::new().points(Points::sobol_with(Order::Gray, NestedScramble)).run(model, plan)
+            ArrayRqmc::new()
+                .points(Points::sobol_with(Order::Gray, NestedScramble))
+                .run(model, plan)
         }),
-        ("Array, Korobov", |model, plan| ArrayRqmc::new().points(Points::korobov()).run(model, plan)),
+        ("Array, Korobov", |model, plan| {
+            ArrayRqmc::new().points(Points::korobov()).run(model, plan)
+        }),
         ("Monte Carlo", |model, plan| MonteCarlo::new().run(model, plan)),
         ("Classical", |model, plan| Rqmc::new().run(model, plan)),
         ("Mixed", |model, plan| Rqmc::new().dimension(2).run(model, plan)),

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use quasichain_chains::discrete::{ExactSolver, FnChain, JumpModel, Measure, Reward, Row, Set, StepModel};
+use quasichain_chains::discrete::{
+    ExactSolver, FnChain, JumpModel, Measure, Reward, Row, Set, StepModel,
+};
 use quasichain_engines::CountingRqmc;
 
 use crate::cases::{Case, Known, under_all};
@@ -40,14 +42,20 @@ pub(crate) fn cases() -> Vec<Case> {
 
     let mut cases = Vec::new();
     for (name, chain, measure) in [
-        ("Slotted queue", FnChain::dtmc(0, slotted_queue as Transitions), Measure::instantaneous(6.0, length())),
+        (
+            "Slotted queue",
+            FnChain::dtmc(0, slotted_queue as Transitions),
+            Measure::instantaneous(6.0, length()),
+        ),
         ("Gambler's ruin", FnChain::dtmc(1, gambler as Transitions), wins),
         ("Full queue, uniformized", queue.clone(), Measure::distribution(2.0, [4])),
     ] {
         let known = known(name, &chain, &measure);
         let model = Arc::new(StepModel::new(chain, measure).expect(VALID));
         cases.extend(under_all(known, &model));
-        cases.push(Case::of_chain(known, "Counting", move |plan| CountingRqmc::new().run(&*model, plan)));
+        cases.push(Case::of_chain(known, "Counting", move |plan| {
+            CountingRqmc::new().run(&*model, plan)
+        }));
     }
     let measure = Measure::cumulative(2.0, length());
     let known = known("Queue length, jump by jump", &queue, &measure);

@@ -1,6 +1,8 @@
 //! Loss networks, with answers from the exact recursion.
 
-use quasichain_engines::loss::{Class, Contour, ImportanceSampling, Lookahead, LossReport, Network};
+use quasichain_engines::loss::{
+    Class, Contour, ImportanceSampling, Lookahead, LossReport, Network,
+};
 use quasichain_engines::{Error, Plan};
 
 use crate::cases::{Case, Known};
@@ -30,7 +32,8 @@ pub(crate) fn cases() -> Vec<Case> {
         ("Contour", |network, plan| Contour::new().run(network, plan)),
     ];
     let mut cases = Vec::new();
-    for (name, scale) in [("Ring, light load", 0.4), ("Ring, busy", 1.0), ("Ring, overloaded", 3.0)] {
+    for (name, scale) in [("Ring, light load", 0.4), ("Ring, busy", 1.0), ("Ring, overloaded", 3.0)]
+    {
         let model = Known::new(name, ring(scale).solve_exact().expect(VALID).blocking()[0]);
         for (engine, estimator) in estimators {
             let network = ring(scale);

@@ -37,9 +37,11 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn Error>> {
         let name = case.name();
         let outcome = case.measure(arguments.seeds).map_err(|error| format!("{name}: {error}"))?;
         let tallies = [outcome.fixed, outcome.grown];
-        let short = tallies.iter().any(|tally| f64::from(tally.silent) > 0.07 * f64::from(tally.runs));
-        let [fixed, grown] =
-            tallies.map(|t| format!("{} held, {} warned, {} missed silently", t.covered, t.warned, t.silent));
+        let short =
+            tallies.iter().any(|tally| f64::from(tally.silent) > 0.07 * f64::from(tally.runs));
+        let [fixed, grown] = tallies.map(|t| {
+            format!("{} held, {} warned, {} missed silently", t.covered, t.warned, t.silent)
+        });
         eprintln!("{name:50} {fixed}; grown: {grown}{}", if short { "  SHORT" } else { "" });
         if short {
             code = ExitCode::FAILURE;
@@ -53,7 +55,8 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn Error>> {
     print!("{tables}");
     if filter.is_empty() && arguments.seeds == SEEDS {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/intervals.md");
-        let page = fs::read_to_string(&path).map_err(|error| format!("{}: {error}", path.display()))?;
+        let page =
+            fs::read_to_string(&path).map_err(|error| format!("{}: {error}", path.display()))?;
         fs::write(&path, splice(&page, &tables).ok_or("docs/intervals.md has lost its markers")?)?;
     }
     Ok(code)

@@ -10,7 +10,8 @@ const END: &str = "<!-- end of the generated part -->\n";
 /// One table for each family of models and kind of run, with a row a model.
 pub fn tables(results: &[(Case, Outcome)]) -> String {
     type Pick = fn(&Outcome) -> Tally;
-    let kinds: [(&str, Pick); 2] = [("at a fixed size", |o| o.fixed), ("to a tolerance", |o| o.grown)];
+    let kinds: [(&str, Pick); 2] =
+        [("at a fixed size", |o| o.fixed), ("to a tolerance", |o| o.grown)];
     let mut text = String::new();
     for family in results.chunk_by(|a, b| a.0.family == b.0.family) {
         let mut engines = Vec::new();
@@ -25,8 +26,15 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
             let _ = writeln!(text, "|---|{}", "--:|".repeat(engines.len()));
             for row in family.chunk_by(|a, b| a.0.model.name == b.0.model.name) {
                 let found = |engine| row.iter().find(|(case, _)| case.engine == engine);
-                let cells = engines.iter().map(|&e| found(e).map(|(_, o)| cell(pick(o))).unwrap_or_default());
-                let _ = writeln!(text, "| {} | {} |", row[0].0.model.name, cells.collect::<Vec<_>>().join(" | "));
+                let cells = engines
+                    .iter()
+                    .map(|&e| found(e).map(|(_, o)| cell(pick(o))).unwrap_or_default());
+                let _ = writeln!(
+                    text,
+                    "| {} | {} |",
+                    row[0].0.model.name,
+                    cells.collect::<Vec<_>>().join(" | ")
+                );
             }
         }
     }

@@ -35,7 +35,8 @@ impl Case {
     pub fn measure(&self, seeds: u32) -> Result<Outcome, Error> {
         let size = self.model.size;
         let fixed = self.runs(seeds, &Plan::new(size))?;
-        let mut widths: Vec<f64> = fixed.iter().map(|(estimate, _)| estimate.half_width()).collect();
+        let mut widths: Vec<f64> =
+            fixed.iter().map(|(estimate, _)| estimate.half_width()).collect();
         widths.sort_by(f64::total_cmp);
         let tolerance = widths[widths.len() / 2].clamp(f64::MIN_POSITIVE, f64::MAX);
         let plan = Plan::new(size / 4).absolute_tolerance(tolerance).max_size(size * 8);

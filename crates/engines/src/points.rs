@@ -47,8 +47,8 @@ impl Points {
 
     /// Sobol' points with another order or randomization.
     ///
-    /// The order matters only to Array-RQMC, where point i of n goes with i/n as its first
-    /// coordinate for matching.
+    /// The order matters only to Array-RQMC under
+    /// [`fixed_matching`](crate::ArrayRqmc::fixed_matching).
     pub fn sobol_with<R>(order: Order, randomization: R) -> Self
     where
         R: Randomization<DigitalNet, Output: 'static> + Send + Sync + 'static,

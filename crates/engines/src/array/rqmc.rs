@@ -1,7 +1,11 @@
 //! Array-RQMC.
 
-use quasichain_chains::{BlockModel, Shape};
+use std::sync::Arc;
 
+use quasichain_chains::{BlockModel, Shape};
+use quasichain_lowdisc::{DigitalNet, Order};
+
+use super::Mixing;
 use super::cell_order::Columns;
 use super::ranked::Ranked;
 use crate::march::{self, Chains, Demand, Ledger, Limit, MAX_CHAINS, Supply};
@@ -21,13 +25,14 @@ use crate::{Error, Plan, Points, Report, Sort};
 /// most 2³⁰.
 ///
 /// L'Ecuyer, Lécot and Tuffin, *Randomized Quasi-Monte Carlo Simulation of Markov Chains with an
-/// Ordered State Space*, §2.2. Their Array-Sobol is the default points with [`Sort::batch`], and
-/// their Array-Korobov is [`Points::korobov`] with it.
+/// Ordered State Space*, §2.2. Their Array-Sobol is [`Sort::batch`] with
+/// [`fixed_matching`](Self::fixed_matching), and their Array-Korobov adds [`Points::korobov`].
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ArrayRqmc {
     points: Points,
     sort: Sort,
+    fixed_matching: bool,
 }
 
 impl ArrayRqmc {
@@ -44,6 +49,16 @@ impl ArrayRqmc {
     /// Sets the sort.
     pub fn sort(self, sort: Sort) -> Self {
         Self { sort, ..self }
+    }
+
+    /// Gives rank i the i-th Sobol' point at every step, as the paper does, and randomizes only
+    /// the uniforms. Other point sets are always matched so.
+    ///
+    /// By default the coordinates that match points with chains are scrambled as well. Without
+    /// that, chains that keep their ranks draw alike from step to step, and a model whose keys
+    /// often tie can have far more variance than under Monte Carlo.
+    pub fn fixed_matching(self) -> Self {
+        Self { fixed_matching: true, ..self }
     }
 
     /// Estimates every output of `model`.
@@ -120,17 +135,16 @@ impl Matched {
         let mut matched = Self { count, levels, points: None, offset: 0, ranks: None };
         match &method.points.0 {
             _ if width == 0 => {}
-            Family::Sobol(..) if axes == 1 || size == 1 => {
-                matched.points = Some(method.points.prepare(size, width)?);
-            }
             Family::Sobol(order, scramble) => {
-                // The uniforms get the best coordinates, and the first key gets i/n, which costs
-                // none: two keys and one uniform then make a (0, m, 3)-net.
-                let index = width + axes - 1;
-                let mut columns = Columns::of(&sobol_net(*order, size, index)?).with_index();
-                let coordinate = |axis| if axis == 0 { index } else { width + axis - 1 };
-                columns.sort(size.ilog2() as usize, &matched.levels, coordinate);
-                matched.points = Some(Prepared::from_net(columns.net(0..width)?, scramble));
+                let (axes, levels) = (if size == 1 { 1 } else { axes }, &matched.levels);
+                let net = sobol_by_rank(*order, size, width, axes, levels)?;
+                let mut scramble = scramble.clone();
+                if !method.fixed_matching {
+                    let (mixing, inner) = (Mixing::nested(size.ilog2(), levels), scramble);
+                    scramble =
+                        Arc::new(move |net, stream| inner(&mixing.apply(net, stream), stream));
+                }
+                matched.points = Some(Prepared::from_net(net, &scramble));
             }
             Family::Other(_) => {
                 let points = method.points.prepare(size, axes + width)?;
@@ -150,6 +164,27 @@ impl Matched {
         }
         Ok(matched)
     }
+}
+
+/// The uniforms of the Sobol' points, in the order that `levels` would sort the points.
+fn sobol_by_rank(
+    order: Order,
+    size: u64,
+    width: usize,
+    axes: usize,
+    levels: &[Level],
+) -> Result<DigitalNet, Error> {
+    let index = width + axes - 1;
+    let net = sobol_net(order, size, index)?;
+    if axes == 1 {
+        return Ok(net);
+    }
+    // The uniforms get the best coordinates, and the first key gets i/n, which costs none: two
+    // keys and one uniform then make a (0, m, 3)-net.
+    let mut columns = Columns::of(&net).with_index();
+    let coordinate = |axis| if axis == 0 { index } else { width + axis - 1 };
+    columns.sort(size.ilog2() as usize, levels, coordinate);
+    columns.net(0..width)
 }
 
 struct Randomized<'a> {

@@ -8,6 +8,7 @@ use super::crowd::{Crowd, Takings};
 use super::net::Net;
 use super::rounding::Rounding;
 use crate::Error;
+use crate::array::Mixing;
 use crate::march::{Ledger, Limit};
 use crate::points::sobol_net;
 use crate::run::{Replicate, Stream, Watch};
@@ -20,6 +21,7 @@ pub(super) struct Walk<'m, M> {
     model: &'m M,
     size: u64,
     points: DigitalNet,
+    mixing: Mixing,
     limit: Limit,
     max_states: usize,
 }
@@ -36,7 +38,8 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
             let uniforms = shape.uniforms().max(shape.initial_uniforms());
             return Err(Error::setting("a discrete model's number of uniforms", uniforms, "1"));
         }
-        Ok(Self { model, size, points: sobol_net(Order::Gray, size, 1)?, limit, max_states })
+        let points = sobol_net(Order::Gray, size, 1)?;
+        Ok(Self { model, size, points, mixing: Mixing::plain(size.ilog2()), limit, max_states })
     }
 
     /// The last step that a chain can take.
@@ -52,7 +55,10 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
         step: usize,
         stream: &mut Stream,
     ) -> Result<&'c [Takings], Error> {
-        let net = if step > 0 || self.model.block_shape().initial_uniforms() > 0 {
+        let net = if step > 0 {
+            let mixed = self.mixing.apply(&self.points, stream);
+            Net::of(&LeftMatrixScramble.randomize(&mixed, stream))
+        } else if self.model.block_shape().initial_uniforms() > 0 {
             Net::of(&LeftMatrixScramble.randomize(&self.points, stream))
         } else {
             Net::of(&self.points)

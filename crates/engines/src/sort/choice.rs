@@ -84,8 +84,7 @@ impl Sort {
         })))
     }
 
-    /// Leaves the chains as they are. It gives the time of a step without its sort, and
-    /// nothing else: each chain keeps its point, so the variance is far worse than Monte Carlo's.
+    /// Leaves the chains as they are. It shows what sorting costs and what it gains.
     pub const fn none() -> Self {
         Self::exact(Kind::None)
     }

@@ -76,8 +76,20 @@ fn sorting_cuts_the_variance_by_hundreds() {
     for sort in [Sort::default(), Sort::batch()] {
         assert!(factor(ArrayRqmc::new().sort(sort)) > 280.0);
     }
+    assert!(factor(ArrayRqmc::new().fixed_matching()) > 280.0);
     assert!(factor(ArrayRqmc::new().points(Points::korobov())) > 100.0);
-    assert!(factor(ArrayRqmc::new().sort(Sort::none())) < 10.0);
+}
+
+/// With keys that say nothing, what is left is the stratification of each step.
+#[test]
+fn chains_that_keep_their_ranks_do_no_worse_than_monte_carlo() {
+    let unsorted = ArrayRqmc::new().sort(Sort::none());
+    let factor = |method: ArrayRqmc| {
+        let plan = Plan::new(512).replicates(100);
+        3.15 / method.run(&Queue(0.8), &plan).unwrap().variance_per_sample(0)
+    };
+    assert!((1.0..20.0).contains(&factor(unsorted.clone())));
+    assert!(factor(unsorted.fixed_matching()) < 0.1);
 }
 
 /// Two walks, and the product of their squares at the end, which no one key predicts.

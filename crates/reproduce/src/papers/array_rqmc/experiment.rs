@@ -66,8 +66,13 @@ impl Method {
         let n = self.count(size);
         run.measure(&format!("{name}, {self}, n = {n}"), |seed| {
             let plan = Plan::new(n as u64).replicates(REPLICATES).seed(seed);
-            let array =
-                |points| ArrayRqmc::new().points(points).sort(Sort::batch()).run(model, &plan);
+            let array = |points| {
+                ArrayRqmc::new()
+                    .points(points)
+                    .sort(Sort::batch())
+                    .fixed_matching()
+                    .run(model, &plan)
+            };
             let classical = |points| Rqmc::new().points(points).run(model, &plan);
             let sobol = |order| Points::sobol_with(order, LeftMatrixScramble);
             let report = match self {
