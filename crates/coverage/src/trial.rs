@@ -39,7 +39,7 @@ impl Case {
             fixed.iter().map(|(estimate, _)| estimate.half_width()).collect();
         widths.sort_by(f64::total_cmp);
         let tolerance = widths[widths.len() / 2].clamp(f64::MIN_POSITIVE, f64::MAX);
-        let plan = Plan::new(size / 4).absolute_tolerance(tolerance).max_size(size * 8);
+        let plan = Plan::new(size / 4).absolute_tolerance(tolerance).max_size(size * 16);
         Ok(Outcome { fixed: self.tally(&fixed), grown: self.tally(&self.runs(seeds, &plan)?) })
     }
 

@@ -15,7 +15,20 @@ macro_rules! pages {
 }
 
 pages! {
+    readme: "README.md",
+    architecture: "docs/architecture.md",
+    command: "docs/command.md",
+    contributing: "docs/contributing.md",
+    counting: "docs/counting.md",
+    discrepancy: "docs/discrepancy.md",
+    discrete_chains: "docs/discrete-chains.md",
+    intervals: "docs/intervals.md",
+    loss_networks: "docs/loss-networks.md",
+    methods: "docs/methods.md",
     models: "docs/models.md",
+    performance: "docs/performance.md",
+    points: "docs/points.md",
+    prism: "docs/prism.md",
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use std::time::Instant;
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-use super::growth::{self, Next};
+use super::growth::{Growth, Next};
 use super::{Plan, Progress, Quantity, Replicate, Report, StopReason};
 use crate::Error;
 
@@ -70,6 +70,7 @@ pub(crate) fn drive<'a>(
     }
     let driver = Driver::new(plan)?;
     let max_size = plan.max_size.unwrap_or(job.default_max_size).min(job.size_limit);
+    let mut growth = Growth::new(plan, max_size);
     let mut size = plan.size;
     let mut previous: Option<Report> = None;
     loop {
@@ -102,7 +103,7 @@ pub(crate) fn drive<'a>(
         let time = driver.watch.deadline.map(|deadline| {
             deadline.saturating_duration_since(Instant::now()).div_duration_f64(began.elapsed())
         });
-        match growth::next(plan, &report, previous.as_ref(), max_size, time) {
+        match growth.next(&report, previous.as_ref(), time) {
             Next::Stop(reason) => return Ok(report.stopped(reason)),
             Next::Grow(next) => size = next,
         }

@@ -11,77 +11,90 @@ pub(super) enum Next {
 /// A rate measured on small sizes is not trusted further than this many doublings.
 const MAX_DOUBLINGS: u32 = 4;
 
-/// `time` is the time left, in units of the time that `report` took.
-pub(super) fn next(
-    plan: &Plan,
-    report: &Report,
-    previous: Option<&Report>,
+/// How far past the tolerance the last size aims, so that it seldom falls short by chance.
+const MARGIN: f64 = 1.25;
+
+/// Stopping at the first interval that is narrow enough would favour those whose spread came out
+/// small, and they cover less often. So a size may be the last only if smaller ones foretold it.
+pub(super) struct Growth<'a> {
+    plan: &'a Plan,
     max_size: u64,
-    time: Option<f64>,
-) -> Next {
-    if !plan.grows() {
-        return Next::Stop(StopReason::Finished);
-    }
-    let mut doublings = MAX_DOUBLINGS;
-    if plan.has_tolerance() {
-        let excess = match excess(plan, report) {
-            Ok(excess) => excess,
-            Err(reason) => return Next::Stop(reason),
-        };
-        // The error falls as size^-rate, with a rate from ½ (Monte Carlo) to 1 or a little more.
-        let rate = previous.and_then(|previous| {
-            let fall = self::excess(plan, previous).ok()? / excess;
-            let growth = report.size() as f64 / previous.size() as f64;
-            Some(libm::log(fall) / libm::log(growth)).filter(|rate| rate.is_finite())
-        });
-        // Aiming a quarter past the tolerance keeps most runs from ending on a lucky small spread.
-        let needed = libm::log2(1.25 * excess) / rate.unwrap_or(1.0).clamp(0.5, 1.0);
-        doublings = (needed.ceil() as u32).clamp(1, MAX_DOUBLINGS);
-    }
-    let room = (max_size / report.size()).checked_ilog2().unwrap_or(0);
-    if room == 0 {
-        return Next::Stop(StopReason::SizeLimit);
-    }
-    doublings = doublings.min(room);
-    if let Some(time) = time {
-        // Larger arrays fit the caches less well, so leave a margin.
-        let affordable = ((time / 1.2) as u64).checked_ilog2().unwrap_or(0);
-        if affordable == 0 {
-            return Next::Stop(StopReason::TimeLimit);
-        }
-        // Step so that the last size, not the one before it, gets most of the time.
-        if affordable > doublings {
-            doublings = doublings.min(affordable.saturating_sub(2).max(1));
-        }
-        doublings = doublings.min(affordable);
-    }
-    Next::Grow(report.size() << doublings)
+    /// Whether the size now running was expected to meet the tolerance.
+    foretold: bool,
 }
 
-/// The largest factor by which a sampling error has still to fall, or why none has to.
-fn excess(plan: &Plan, report: &Report) -> Result<f64, StopReason> {
+impl<'a> Growth<'a> {
+    pub(super) fn new(plan: &'a Plan, max_size: u64) -> Self {
+        Self { plan, max_size, foretold: false }
+    }
+
+    /// `time` is the time left, in units of the time that `report` took.
+    pub(super) fn next(
+        &mut self,
+        report: &Report,
+        previous: Option<&Report>,
+        time: Option<f64>,
+    ) -> Next {
+        if !self.plan.grows() {
+            return Next::Stop(StopReason::Finished);
+        }
+        let (mut needed, mut met) = (u32::MAX, None);
+        if self.plan.has_tolerance() {
+            let (excess, reason) = excess(self.plan, report);
+            met = (excess <= 1.0).then_some(reason);
+            // The excess is 0 only if nothing is sampled.
+            if let (Some(reason), true) = (met, self.foretold || excess == 0.0) {
+                return Next::Stop(reason);
+            }
+            let doublings = libm::log2(MARGIN * excess) / self.rate(excess, report, previous);
+            needed = (doublings.ceil() as u32).max(1);
+        }
+        let room = (self.max_size / report.size()).checked_ilog2().unwrap_or(0);
+        if room == 0 {
+            return Next::Stop(met.unwrap_or(StopReason::SizeLimit));
+        }
+        // Larger arrays fit the caches less well, so leave some time over.
+        let affordable =
+            time.map_or(u32::MAX, |time| ((time / 1.2) as u64).checked_ilog2().unwrap_or(0));
+        if affordable == 0 {
+            return Next::Stop(met.unwrap_or(StopReason::TimeLimit));
+        }
+        let mut doublings = needed.min(room).min(affordable);
+        if doublings > MAX_DOUBLINGS {
+            // Stay well short of the goal, so that the last size gets most of the time.
+            doublings = MAX_DOUBLINGS.min(doublings - 2);
+        }
+        self.foretold = doublings == needed;
+        Next::Grow(report.size() << doublings)
+    }
+
+    /// The error falls as size^-rate, with a rate from ½ (Monte Carlo) to 1 or a little more.
+    fn rate(&self, now: f64, report: &Report, previous: Option<&Report>) -> f64 {
+        let measured = previous.map(|previous| {
+            let growth = report.size() as f64 / previous.size() as f64;
+            libm::log(excess(self.plan, previous).0 / now) / libm::log(growth)
+        });
+        measured.filter(|rate| rate.is_finite()).map_or(0.5, |rate| rate.clamp(0.5, 1.0))
+    }
+}
+
+/// The largest ratio of a sampling error to what it may be, and why to stop once that is 1.
+fn excess(plan: &Plan, report: &Report) -> (f64, StopReason) {
     let samples = report.size() as f64 * report.replicates() as f64;
-    let mut worst = 0.0_f64;
-    let mut reason = StopReason::Tolerance;
+    let (mut worst, mut reason) = (0.0_f64, StopReason::Tolerance);
     for estimate in report.estimates() {
         let allowed = f64::max(
             plan.absolute_tolerance.unwrap_or(0.0),
             plan.relative_tolerance.unwrap_or(0.0) * estimate.mean().abs(),
         );
-        let (sampling, truncation) =
-            (sampling_error(&estimate, samples), estimate.truncation_error());
-        if sampling + truncation <= allowed {
-            continue;
-        }
-        if truncation < allowed {
-            worst = worst.max(sampling / (allowed - truncation));
-        } else if sampling <= truncation {
+        let truncation = estimate.truncation_error();
+        if truncation >= allowed {
             reason = StopReason::Truncation;
-        } else {
-            worst = worst.max(sampling / truncation);
         }
+        let room = if truncation < allowed { allowed - truncation } else { truncation };
+        worst = worst.max(sampling_error(&estimate, samples) / room);
     }
-    if worst > 0.0 { Ok(worst) } else { Err(reason) }
+    (worst, reason)
 }
 
 /// Equal replicates do not show that the error is 0: an event of probability 3 / `samples`

@@ -46,19 +46,30 @@ impl Warning {
         if estimate.std_error() == 0.0 || !estimate.mean().is_finite() {
             return Some(Self::NoVariation { output });
         }
-        let deviation = estimate.std_error() * count.sqrt();
-        let scores = estimate.replicates().iter().map(|x| (x - estimate.mean()) / deviation);
-        let skewness = scores.map(|z| z * z * z).sum::<f64>() / count;
         let mut sorted = estimate.replicates().to_vec();
         sorted.sort_by(f64::total_cmp);
         let commonest = sorted.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(0) as f64;
-        // By the Edgeworth expansion, a 95 % interval loses about 0.65·skewness²/count of its
-        // coverage. The threshold is where that is 4 points.
-        let lopsided = skewness * skewness > count / 16.0;
+        // The first term is 2.4 standard deviations of what normal replicates give. The second
+        // grows with the count, since a longer average forgives more.
+        let limit = f64::max(1.1 / count.sqrt(), 0.08 * count.sqrt().sqrt());
+        let lopsided = count >= 5.0 && l_skewness(&sorted, estimate.mean()).abs() > limit;
         // With few replicates off the commonest value, the mean is a small Poisson count.
         let sparse = 2.0 * commonest > count && count - commonest < 30.0 && commonest > 1.0;
         (lopsided || sparse).then_some(Self::Skewed { output })
     }
+}
+
+/// Skewness from order statistics, between −1 and 1. The runs that miss are those that saw none
+/// of the rare large values, and this sees their asymmetry where the third moment does not.
+fn l_skewness(sorted: &[f64], mean: f64) -> f64 {
+    let last = sorted.len() as f64 - 1.0;
+    let (mut second, mut third) = (0.0, 0.0);
+    for (rank, value) in (0_u32..).map(f64::from).zip(sorted) {
+        let (below, both_below) = (rank / last, rank * (rank - 1.0) / (last * (last - 1.0)));
+        second += (2.0 * below - 1.0) * (value - mean);
+        third += (6.0 * both_below - 6.0 * below + 1.0) * (value - mean);
+    }
+    third / second
 }
 
 impl fmt::Display for Warning {
@@ -88,5 +99,35 @@ impl fmt::Display for Warning {
                 "this method has a bias of the order of 1 / size, which the interval leaves out",
             ),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quasichain_chains::math::{exponential_quantile, normal_quantile};
+
+    use super::*;
+    use crate::stats::Confidence;
+
+    fn quantiles(count: usize, quantile: fn(f64) -> f64) -> Vec<f64> {
+        (0..count).map(|i| quantile((i as f64 + 0.5) / count as f64)).collect()
+    }
+
+    #[test]
+    fn an_exponential_has_l_skewness_one_third() {
+        assert!(
+            (l_skewness(&quantiles(10_000, exponential_quantile), 1.0) - 1.0 / 3.0).abs() < 1e-3
+        );
+    }
+
+    #[test]
+    fn asymmetry_draws_a_warning_until_there_are_replicates_enough() {
+        let warns = |count, quantile| {
+            let estimate =
+                Estimate::mean_of(quantiles(count, quantile), Confidence::new(0.95, count));
+            Warning::about(0, &estimate).is_some()
+        };
+        assert!(warns(32, exponential_quantile) && warns(32, |u| -exponential_quantile(u)));
+        assert!(!warns(32, normal_quantile) && !warns(1000, exponential_quantile));
     }
 }

@@ -129,7 +129,8 @@ fn the_default_is_right_or_warns_on_random_networks() {
             warned += 1;
         }
     }
-    assert!(warned < 33, "{warned}");
+    // Warnings must not do most of the work. One skewed class of a network is enough for one.
+    assert!(warned < 50, "{warned}");
 }
 
 #[test]
