@@ -4,6 +4,13 @@ use crate::Cause;
 
 pub(super) const CAUSES: &[Cause] = &[
     Cause {
+        cells: &["Table 2: Array-Sobol, ρ = 0.2, d = 2", "Table 2: Array-Sobol, ρ = 0.5, d = 2"],
+        text: "A separate run of 60 replicates gave about 2200 at ρ = 0.2 and 4700 at ρ = 0.5, two \
+            thirds of the printed factors. That is inside the tolerance, but near enough to its edge \
+            for noise to take one run past it. Direction numbers play no part, since the first two \
+            coordinates of Sobol' points are the same in every version.",
+    },
+    Cause {
         cells: &["Table 2: Array-Sobol, *, d = 4", "Table 2: Array-Sobol, *, d = 8"],
         text: "From the third coordinate on, our direction numbers are not the paper's, and with d \
             uniforms a step the factor depends on them strongly. With the older ones of SSJ, the \

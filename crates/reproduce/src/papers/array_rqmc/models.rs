@@ -102,10 +102,14 @@ impl<const GROUP: usize> Model for Groups<GROUP> {
 
     #[inline(always)]
     fn advance(&self, step: usize, [wait, total]: &mut [f64; 2], u: &[f64]) {
+        // The quantiles vectorize only apart from the recurrence.
+        let mut times = [[0.0; 2]; GROUP];
+        for (time, &u) in times.as_flattened_mut().iter_mut().zip(&u[..2 * GROUP]) {
+            *time = exponential_quantile(u);
+        }
         *total = 0.0;
-        for member in 0..GROUP {
-            let service = self.load * exponential_quantile(u[2 * member]);
-            *wait = (*wait + service - exponential_quantile(u[2 * member + 1])).max(0.0);
+        for (member, [service, gap]) in times.into_iter().enumerate() {
+            *wait = (*wait + self.load * service - gap).max(0.0);
             // The last group can reach past the last customer.
             *total += if (step - 1) * GROUP + member + 1 < CUSTOMERS { *wait } else { 0.0 };
         }
