@@ -10,6 +10,9 @@ use crate::{Constants, Error, ErrorKind, Location, Type, limits};
 /// The new names in a renamed module, by old name.
 pub(crate) type Renaming<'a> = HashMap<&'a str, &'a Name>;
 
+/// Builds the labels "init" and "deadlock".
+type BuiltIn<'a> = &'a dyn Fn(&str) -> Option<Term>;
+
 #[derive(Clone, Copy)]
 enum Symbol<'a> {
     Constant(&'a Constant),
@@ -23,8 +26,7 @@ pub(crate) struct Scope<'a> {
     symbols: HashMap<&'a str, (Symbol<'a>, &'a Name)>,
     labels: HashMap<&'a str, &'a Definition>,
     given: &'a Constants,
-    /// Builds the labels "init" and "deadlock".
-    pub(crate) built_in: Option<&'a dyn Fn(&str) -> Option<Term>>,
+    pub(crate) built_in: Option<BuiltIn<'a>>,
     pub(crate) renaming: Option<&'a Renaming<'a>>,
     /// The definitions being expanded, outermost first.
     open: Vec<&'a Name>,

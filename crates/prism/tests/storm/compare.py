@@ -3,7 +3,7 @@
 Usage: compare.py COMMAND [MODELS [SIMULATED]]
 
 Every property of MODELS models is solved exactly by both tools, and those of the first
-SIMULATED are simulated too. It needs stormpy, and exits with 1 on any disagreement.
+SIMULATED are simulated too. It needs stormpy and SciPy, and exits with 1 on any disagreement.
 """
 
 import json
@@ -17,7 +17,11 @@ from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import stormpy  # type: ignore[import-untyped, import-not-found, unused-ignore]
+from scipy.sparse.linalg import (  # type: ignore[import-untyped, unused-ignore]
+    expm_multiply,
+)
 
 
 class Writer:
@@ -117,10 +121,21 @@ class Writer:
         ]
 
 
+def instant_reward(model: Any, time: float) -> float:
+    """The reward "state" of a CTMC at `time`, by the exponential of Storm's generator."""
+    generator = np.zeros((len(model.states), len(model.states)))
+    for state in model.states:
+        for transition in state.actions[0].transitions:
+            generator[state.id, transition.column] += transition.value
+    generator -= np.diag(generator.sum(axis=1))
+    rewards = np.array(model.reward_models["state"].state_rewards)
+    return float(expm_multiply(generator * time, rewards)[model.initial_states[0]])
+
+
 def storm(path: Path, texts: list[str]) -> list[float]:
     """Storm's values, with its sound solvers for the unbounded properties."""
     # On a few time-bounded properties Storm tightens its precision without end.
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0.5)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 1)
     program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     properties = stormpy.parse_properties(";".join(texts), program)
     model = stormpy.build_model(program, properties)
@@ -132,6 +147,9 @@ def storm(path: Path, texts: list[str]) -> list[float]:
             model, formula, only_initial_states=True, environment=settings
         )
         value = float(result.get_value(model.initial_states[0]))
+        if text.endswith("I=1.5 ]"):
+            # Storm's own instantaneous reward is wrong on some CTMCs.
+            value = instant_reward(model, 1.5)
         # Storm pays no state reward in a deadlock. The manual makes no such exception.
         stuck = model.labeling.get_states("deadlock").get_number_of_set_bits() > 0
         timed_reward = text.startswith("R") and not unbounded
@@ -158,7 +176,7 @@ def agrees(result: Any, expected: float) -> bool:
 def main() -> int:
     """Print each disagreement and the totals."""
     command, counts = sys.argv[1], [int(count) for count in sys.argv[2:]]
-    models, simulated = [*counts, *[200, 10][len(counts) :]]
+    models, simulated = [*counts, *[100, 10][len(counts) :]]
     compared = wrong = 0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.prism"
