@@ -69,7 +69,7 @@ impl Sort {
         Self::exact(Kind::Hilbert)
     }
 
-    /// Sorts on `score(step, keys)`. The best score is the cost still to come from that state.
+    /// Sorts on `score(step, keys)`. A good score is the cost still to come from that state.
     ///
     /// ```
     /// // A price and its running sum, with 12 dates in all.

@@ -38,8 +38,7 @@ fn by_the_paper(model: &Coupled, points: &dyn PointSet, digits: &[u32], skip: bo
     let base = points.base().unwrap() as usize;
     let size = base.pow(digits.iter().sum());
     let mut states = vec![model.initial(&[]); size];
-    let mut block = 0;
-    for step in usize::from(!model.random_start && !skip)..=6 {
+    for (block, step) in (usize::from(!model.random_start && !skip)..=6).enumerate() {
         let mut batch = size;
         for (axis, &d) in digits.iter().enumerate().filter(|(_, d)| **d > 0) {
             states
@@ -59,7 +58,6 @@ fn by_the_paper(model: &Coupled, points: &dyn PointSet, digits: &[u32], skip: bo
                 _ => model.advance(step, &mut states[rank], &uniforms[..model.uniforms]),
             }
         }
-        block += 1;
     }
     states.iter().map(|x| model.cost(6, x, 0)).sum::<f64>() / size as f64
 }
