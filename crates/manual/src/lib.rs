@@ -26,6 +26,7 @@ pages! {
     loss_networks: "docs/loss-networks.md",
     methods: "docs/methods.md",
     models: "docs/models.md",
+    papers: "docs/papers.md",
     performance: "docs/performance.md",
     points: "docs/points.md",
     prism: "docs/prism.md",
