@@ -92,7 +92,10 @@ fn solve(query: &Query, solver: ExactSolver) -> Result<Finding, ModelError> {
     }
     Ok(Finding {
         method: "exact",
-        description: format!("solved on {} states", solution.states()),
+        description: match solution.states() {
+            1 => "solved on 1 state".into(),
+            states => format!("solved on {states} states"),
+        },
         answer: Answer::Exact { value, error: solution.truncation_error(0) },
     })
 }
@@ -105,13 +108,17 @@ fn simulate(
 ) -> Result<Finding, Stop> {
     let sampling = session.sampling();
     let mut chooser = Chooser::new(query, wishes, sampling, budget).map_err(Stop::Model)?;
-    if chooser.is_hopeless() {
-        // A chain that is this fast may still be small, and then a solution is in reach.
+    let endless = chooser.pilot.ended() == 0 && query.measure().horizon().is_none();
+    if wishes.method == Method::Auto && (endless || chooser.is_hopeless()) {
+        // A chain whose paths are this long may still be small, and then a solution is in reach.
         let solver = ExactSolver::new().max_states(1 << 16).max_work(LAST_RESORT_WORK);
-        let solved = (wishes.method == Method::Auto).then(|| solve(query, solver).ok()).flatten();
-        let mut finding = solved.ok_or(Stop::TooLong)?;
-        finding.description += ", since paths are too long to simulate";
-        return Ok(finding);
+        if let Ok(mut finding) = solve(query, solver) {
+            finding.description += ", since paths are too long to simulate";
+            return Ok(finding);
+        }
+    }
+    if chooser.is_hopeless() {
+        return Err(Stop::TooLong);
     }
     loop {
         let mut choice = chooser.choose().map_err(Stop::Model)?;

@@ -15,6 +15,11 @@ pub(super) fn of_text(error: &Error) -> Diagnostic {
         ErrorKind::UnknownName(_) if at.file() == "--sort" => {
             diagnostic.help("--sort takes auto, batch, split, hilbert, none, or expressions")
         }
+        ErrorKind::UnknownName(name)
+            if at.file() == "--prop" && error.message().starts_with("unknown name") =>
+        {
+            diagnostic.help(format!("if it is a constant, start with `const double {name};`"))
+        }
         _ => diagnostic,
     }
 }

@@ -53,6 +53,13 @@ pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Resul
         {
             return Err(Error::duplicate(name, name.text(), first));
         }
+        for name in structure.items.iter().filter_map(|item| item.action.as_ref()?.as_ref()) {
+            let wanted = Some(name.text());
+            let written = listed.iter().flat_map(|(_, own)| own).any(|own| own.0 == wanted);
+            if !written && !actions.iter().any(|action| action.name.as_deref() == wanted) {
+                return Err(Error::unknown(name, "action", name.text()));
+            }
+        }
         rewards::Rewards::new(structure, &actions, &variables, &mut scope)?;
     }
 

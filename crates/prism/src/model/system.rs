@@ -17,6 +17,29 @@ type Parties = Vec<Vec<usize>>;
 #[derive(Default)]
 struct Process<'a>(BTreeMap<Option<&'a str>, Vec<Parties>>);
 
+/// A misspelt action would otherwise synchronize, hide or rename nothing.
+fn check_actions<'a>(system: &'a System, known: &mut BTreeSet<&'a str>) -> Result<()> {
+    let System::Steps(first, steps) = system else { return Ok(()) };
+    check_actions(first, known)?;
+    for step in steps {
+        let used: Vec<&Name> = match step {
+            SystemStep::Parallel(actions, other) => {
+                check_actions(other, known)?;
+                actions.iter().flatten().collect()
+            }
+            SystemStep::Hide(actions) => actions.iter().collect(),
+            SystemStep::Rename(pairs) => {
+                known.extend(pairs.iter().map(|(_, new)| new.text()));
+                pairs.iter().map(|(old, _)| old).collect()
+            }
+        };
+        if let Some(name) = used.into_iter().find(|name| !known.contains(name.text())) {
+            return Err(Error::unknown(name, "action", name.text()));
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn compose(
     modules: &[Listed],
     system: Option<&(Location, System)>,
@@ -25,6 +48,8 @@ pub(super) fn compose(
     if let Some((at, system)) = system {
         let mut unused = modules.iter().map(|module| (module.0.text(), Some(module))).collect();
         whole = Process::of_system(system, &mut unused, at)?;
+        let commands = modules.iter().flat_map(|(_, commands)| commands);
+        check_actions(system, &mut commands.filter_map(|(action, _)| *action).collect())?;
         if let Some((name, _)) = modules.iter().find(|(name, _)| unused[name.text()].is_some()) {
             return Err(Error::invalid(at, format!("the system leaves out `{}`", name.text())));
         }

@@ -74,10 +74,13 @@ impl Reader<'_, '_> {
     fn window(&mut self, temporal: &Temporal, at: &Location) -> Result<(f64, f64)> {
         let mut end = |bound: &Option<Bound>, inward: f64, default: f64| match bound {
             None => Ok(default),
-            // In continuous time, a single instant has no probability of a transition.
-            Some(Bound { time, strict }) if !strict || self.model.program.continuous => {
-                self.time(time)
-            }
+            Some(Bound { time, strict: false }) => self.time(time),
+            // In continuous time, leaving out one instant matters only if it is the start.
+            Some(Bound { time, .. }) if self.model.program.continuous => match self.time(time)? {
+                0.0 if inward < 0.0 => Err(Error::invalid(at, "the time interval [0, 0) is empty")),
+                0.0 => Ok(1e-300),
+                time => Ok(time),
+            },
             Some(Bound { time, .. }) => Ok(self.time(time)? + inward),
         };
         let (from, to) = (end(&temporal.from, 1.0, 0.0)?, end(&temporal.to, -1.0, f64::INFINITY)?);

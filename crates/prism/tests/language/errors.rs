@@ -122,3 +122,27 @@ fn other_kinds_of_model_are_refused_by_name() {
         assert!(error.message().contains(name), "{error}");
     }
 }
+
+#[test]
+fn a_misspelt_action_is_refused() {
+    let modules = "dtmc module m x : bool; [go] true -> (x'=true); endmodule
+        module n y : bool; [go] true -> (y'=true); endmodule";
+    for rest in [
+        "rewards [og] true : 2; endrewards",
+        "system m |[og]| n endsystem",
+        "system (m || n) / {og} endsystem",
+        "system m {og <- stop} || n endsystem",
+    ] {
+        let kind = ErrorKind::UnknownName("og".into());
+        fails(&format!("{modules} {rest}"), "P=? [ X x ]", kind, "og", "action");
+    }
+}
+
+#[test]
+fn a_strict_bound_leaves_out_the_start_of_a_ctmc() {
+    let model = "ctmc module m x : [0..1]; [] x=0 -> 1 : (x'=1); endmodule";
+    assert!(try_value(model, "P=? [ F<0 x=0 ]").unwrap_err().message().contains("empty"));
+    crate::check(model, "P=? [ x=1 U>=0 x=0 ]", 1.0);
+    crate::check(model, "P=? [ x=1 U>0 x=0 ]", 0.0);
+    crate::check(model, "P=? [ F>0 x=0 ]", 1.0);
+}

@@ -15,7 +15,7 @@ const MODEL: &str = "ctmc const int N = 3 ; const double q ; rate r = 1 / 2 ; co
     [ ] g != 4 -> ( g' = func ( floor , g / 2 ) + round ( q ) ) ; endmodule
     module n = m [ x = y , b = c ] endmodule
     rewards \"w\" [ a ] true : x ; b : ceil ( 2.5e0 ) ; endrewards
-    system ( m |[ a ]| n { a <- a } ) / { z } endsystem";
+    system ( m |[ a ]| n { a <- a } ) / { a } endsystem";
 
 const PROPERTIES: &str = "const T = 2 ; label \"k\" = \"l\" & ! \"deadlock\" ;
     \"p\" : P =? [ x < 3 U [ 1 , T ] \"k\" ] ; P =? [ G <= T ( y != 0 ) ] P =? [ X \"init\" ]
