@@ -103,6 +103,16 @@ impl NetworkError {
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SizeError {
+    /// A round of the fixed point would take too long.
+    #[error(
+        "a round of the fixed point needs {operations:.1e} operations, and the limit is {limit:.1e}; use a coarser unit"
+    )]
+    FixedPointOperations {
+        /// The operations needed.
+        operations: f64,
+        /// The most allowed.
+        limit: f64,
+    },
     /// The exact recursion would take too long.
     #[error(
         "the exact recursion needs {operations:.1e} operations, and the limit is {limit:.1e}; \
@@ -144,6 +154,12 @@ pub enum SizeError {
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DistributionError {
+    /// A link is too long to tabulate.
+    #[error("a capacity of {capacity} is past the limit of {}", super::Knapsack::MAX_UNITS)]
+    Capacity {
+        /// The value given.
+        capacity: usize,
+    },
     /// A Poisson parameter or a load is negative or not finite.
     #[error("a load must be finite and at least 0, not {load:?}")]
     InvalidLoad {

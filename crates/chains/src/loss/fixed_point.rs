@@ -100,14 +100,18 @@ impl<'a> Equations<'a> {
         ln_sum
     }
 
-    fn most_sweeps(&self) -> usize {
+    fn most_sweeps(&self) -> Result<usize, SizeError> {
         let terms = |station: &Station| {
             let mut bandwidths: Vec<_> = station.users.iter().map(|&(_, b)| b).collect();
             bandwidths.sort_unstable();
             bandwidths.dedup();
             (station.capacity * (bandwidths.len() + 2) + 20 * station.users.len()) as f64
         };
-        (BUDGET / self.stations.iter().map(terms).sum::<f64>()).clamp(3.0, 5000.0) as usize
+        let operations: f64 = self.stations.iter().map(terms).sum();
+        if operations > BUDGET {
+            return Err(SizeError::FixedPointOperations { operations, limit: BUDGET });
+        }
+        Ok((BUDGET / operations).clamp(3.0, 5000.0) as usize)
     }
 }
 
@@ -160,7 +164,7 @@ impl Network {
         let mut x = vec![0.0; equations.unknowns.iter().map(Vec::len).sum()];
         let mut accelerator = Accelerator { previous: None, reach: 1e4 };
         let (mut ln_normalization, mut converged) = (0.0, false);
-        for left in (0..equations.most_sweeps()).rev() {
+        for left in (0..equations.most_sweeps()?).rev() {
             let before = x.clone();
             ln_normalization = equations.sweep(&mut x);
             let step: Vec<f64> = x.iter().zip(before).map(|(x, before)| x - before).collect();

@@ -30,11 +30,14 @@ impl Knapsack {
     ///
     /// # Errors
     ///
-    /// A load that is negative, NaN or above 10¹⁰⁰.
+    /// A load that is negative, NaN or above 10¹⁰⁰, or a capacity above [`Self::MAX_UNITS`].
     pub fn new(
         capacity: usize,
         classes: impl IntoIterator<Item = (usize, f64)>,
     ) -> Result<Self, DistributionError> {
+        if capacity as u64 > Self::MAX_UNITS {
+            return Err(DistributionError::Capacity { capacity });
+        }
         let classes: Vec<_> = classes.into_iter().collect();
         match classes.iter().find(|(_, load)| !(0.0..=1e100).contains(load)) {
             Some(&(_, load)) => Err(DistributionError::InvalidLoad { load }),

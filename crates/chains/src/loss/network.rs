@@ -223,7 +223,8 @@ impl Network {
     ///
     /// The rule is meant for z ≤ 1 and turns negative on heavy overloads, so above 1 its base
     /// is kept at 1/z or more. The exponent bₖ is the widest bandwidth of the class, in units of
-    /// the greatest common divisor of all bandwidths.
+    /// the greatest common divisor of all bandwidths. The factor on ρₖ is at most 4, or every
+    /// sample would be full of the widest calls.
     pub fn heuristic_loads(&self) -> Vec<f64> {
         let users = self.users();
         let pressure = |(users, link): (&Vec<(usize, u64)>, &Link)| {
@@ -236,7 +237,7 @@ impl Network {
         let unit = common_unit(&users.concat());
         let tilt = |(route, &load): (&Vec<Hop>, &f64)| {
             let width = route.iter().map(|hop| hop.bandwidth / unit).max().unwrap_or(0);
-            let tilted = load * libm::pow(base, width as f64);
+            let tilted = load * libm::pow(base, width as f64).min(4.0);
             if load > 0.0 { tilted.clamp(f64::MIN_POSITIVE, Self::MAX_LOAD) } else { 0.0 }
         };
         self.routes.iter().zip(&self.loads).map(tilt).collect()

@@ -1,4 +1,4 @@
-//! Inputs and helpers that the modules share.
+//! Inputs and checks that the modules share.
 
 use proptest::collection::vec;
 use proptest::prelude::*;

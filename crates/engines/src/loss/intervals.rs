@@ -52,6 +52,9 @@ impl<'a> Reader<'a> {
             let mean = estimate.mean().abs();
             if mean == 0.0 || estimate.std_error() > self.rounding * mean {
                 warnings.extend(Warning::about(class, &estimate));
+            } else if self.unseen > 0.0 && mean >= 1e-3 {
+                // No sample is aimed at such a class, so equal replicates may hide a rare state.
+                warnings.push(Warning::NoVariation { output: class });
             }
             (blocking[class], unseen[class]) = (estimate, self.unseen);
         }

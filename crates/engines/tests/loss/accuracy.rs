@@ -143,3 +143,29 @@ fn uneven_weights_are_reported() {
     assert!(uneven(ImportanceSampling::new().loads(halved).run(&network, &plan).unwrap()));
     assert!(!uneven(LOOKAHEAD(&network, &plan).unwrap()));
 }
+
+#[test]
+fn a_call_too_rare_to_be_drawn_leaves_a_warning() {
+    let classes: [(&[(usize, u64)], f64); 3] =
+        [(&[(0, 1)], 3.4), (&[(0, 10), (1, 1)], 1e-5), (&[(1, 1)], 2.0)];
+    let network = network(&[10, 5], &classes);
+    let report = LOOKAHEAD(&network, &Plan::new(1 << 8)).unwrap();
+    let exact = network.solve_exact().unwrap().blocking()[0];
+    assert!(report.measures().blocking()[0].contains(exact) || !report.warnings().is_empty());
+}
+
+#[test]
+fn the_heuristic_does_not_flood_a_link_with_wide_calls() {
+    let network = network(&[1000], &[(&[(0, 1)], 200.0), (&[(0, 400)], 1.0)]);
+    assert_eq!(network.heuristic_loads()[1], 4.0);
+    let report = ImportanceSampling::new().run(&network, &Plan::new(1 << 12)).unwrap();
+    assert_agrees("wide calls", &network, &report);
+}
+
+#[test]
+fn links_too_long_to_tabulate_are_refused_at_once() {
+    let routes: Vec<_> = (1..=5000).map(|bandwidth| [(0, bandwidth)]).collect();
+    let classes: Vec<_> = routes.iter().map(|route| (&route[..], 1.0)).collect();
+    assert!(network(&[4_000_000], &classes).fixed_point().is_err());
+    assert!(quasichain_chains::loss::Knapsack::new(usize::MAX, [(1, 1.0)]).is_err());
+}

@@ -64,6 +64,7 @@ impl Sample<'_> {
         if self.dimension() == 1 {
             return Ok(on_line::<K>(&self.sorted_column(0)).sqrt());
         }
+        crate::error::check_at_most("coordinates", self.dimension() as u128, 1 << 20)?;
         let n = self.len() as f64;
         check_work(K::NAME, n * n * self.dimension() as f64 / 16.0, self.work_limit)?;
 
