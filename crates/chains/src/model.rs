@@ -44,7 +44,7 @@ pub trait Model: Sync {
     /// The state of one chain.
     ///
     /// Small `Copy` types are fastest. A state whose width is known only at run time can be a
-    /// `Vec`: it is advanced in place and moved by swapping, so no step allocates.
+    /// `Vec`: it is advanced in place and moved by swapping, with no allocation for each chain.
     type State: Clone + Send + Sync;
 
     /// The horizon, and how many uniforms, outputs and sort keys there are.

@@ -105,7 +105,11 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         source: &impl Source<S, T>,
         state: &S,
     ) -> Result<(&[S], &[f64]), ModelError> {
-        let index = self.slot(state);
+        let mut index = self.slot(state);
+        if self.slots[index].row_end == 0 && self.successors.len() >= CAPACITY {
+            // Rows are filled after their states are known, so they too can fill the cache.
+            index = self.insert(state);
+        }
         let slot = &mut self.slots[index];
         if slot.row_end == 0 {
             source.fill_row(state, &mut self.row)?;

@@ -102,7 +102,7 @@ impl<C: Chain> JumpModel<C> {
         } else {
             f64::INFINITY
         };
-        stay.last = stay.leaves > self.end;
+        stay.last = stay.leaves >= self.end;
         let length = stay.leaves.min(self.end) - enters;
         stay.weight = match self.measure.kind {
             Kind::Cumulative(_) => length,

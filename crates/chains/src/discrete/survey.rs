@@ -10,6 +10,8 @@ use crate::ModelError;
 
 /// The most states that a survey lists.
 const STATES: usize = 4096;
+/// The states around the start whose rates always count.
+const NEAREST: usize = 8;
 /// The most transitions that a survey reads, once while listing and once along paths.
 const TRANSITIONS: usize = 1 << 20;
 /// The number of paths that a survey follows.
@@ -48,10 +50,12 @@ impl Survey {
         };
         let (row, rewards) = (Row::new(), Vec::new());
         let mut scout = Scout { chain, measure, row, rewards, found: blank.clone() };
-        let complete = scout.list(&start);
+        let complete = scout.list(&start, STATES);
         if !complete {
             // The states near the start may include ones that no path is likely to visit.
             scout.found.largest_rate = 0.0;
+            // The very nearest count all the same, since over a short time no path may move.
+            scout.list(&start, NEAREST);
         }
         let mut seed = 0;
         let jumps: f64 = (0..PATHS).map(|_| scout.walk(&start, &mut seed)).sum();
@@ -59,7 +63,7 @@ impl Survey {
     }
 
     /// The largest rate of leaving a state: over all states if the survey
-    /// [is complete](Self::is_complete), and otherwise over those on its paths.
+    /// [is complete](Self::is_complete), and otherwise over the nearest and those on its paths.
     pub fn largest_rate(&self) -> f64 {
         self.largest_rate
     }
@@ -109,11 +113,11 @@ impl<C: Chain> Scout<'_, C> {
     }
 
     /// Visits states breadth first, and returns whether it ran out of them.
-    fn list(&mut self, start: &Start<C::State>) -> bool {
-        let initial = start.row.entries().iter().take(STATES + 1).map(|entry| entry.0.clone());
+    fn list(&mut self, start: &Start<C::State>, limit: usize) -> bool {
+        let initial = start.row.entries().iter().take(limit + 1).map(|entry| entry.0.clone());
         let mut states: IndexSet<_, FxBuildHasher> = initial.collect();
         let (mut next, mut transitions) = (0, 0);
-        while next < states.len() && states.len() <= STATES && transitions <= TRANSITIONS {
+        while next < states.len() && states.len() <= limit && transitions <= TRANSITIONS {
             if self.visit(&states[next]).is_ok() {
                 states.extend(self.row.entries().iter().map(|entry| entry.0.clone()));
                 transitions += self.row.entries().len();

@@ -135,3 +135,37 @@ fn a_system_too_dense_to_eliminate_is_iterated() {
     assert!(solution.truncation_error(0) > 0.0);
     assert_close(solution.value(0), 6.5 * (10.0 - 1.0 / (1.0 - 0.9 * 11.0 / 13.0)), 1e-10);
 }
+
+#[test]
+fn weights_that_underflow_are_an_error_and_not_a_wrong_value() {
+    let pulled_inward = |wall: i32| {
+        FnChain::dtmc(0_i32, move |&x, row| {
+            let up = [0.6, 0.5, 0.4][(x.signum() + 1) as usize];
+            if x.abs() == wall {
+                return row.push(x, 1.0);
+            }
+            row.push(x + 1, up);
+            row.push(x - 1, 1.0 - up);
+        })
+    };
+    let reach = |wall: i32, goal: Set<i32>| {
+        let solution =
+            ExactSolver::new().solve(&pulled_inward(wall), &Measure::reach(FOREVER, goal));
+        solution.map(|solution| solution.value(0))
+    };
+    assert!((reach(200, Set::new(|&x| x == 200)).unwrap() - 0.5).abs() < 1e-10);
+    assert!(reach(2000, Set::new(|&x| x == 2000)).is_err());
+    assert_eq!(reach(2000, Set::new(|&x: &i32| x.abs() == 2000)).unwrap(), 1.0);
+}
+
+#[test]
+fn the_default_rate_covers_the_first_jumps_of_a_quiet_queue() {
+    let quiet = FnChain::ctmc(0_u32, |&n, row| {
+        row.push(n + 1, 0.01);
+        if n > 0 {
+            row.push(n - 1, 1.0);
+        }
+    });
+    let model = quasichain_chains::discrete::StepModel::new(quiet, Measure::distribution(1.0, [1]));
+    assert!(model.unwrap().uniformization_rate().unwrap() >= 1.01);
+}

@@ -89,6 +89,9 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
             for axis in 0..self.axes {
                 let mut key = [0.0];
                 self.model.key_block(&mut scratch, 0, state, axis, &mut key)?;
+                if key[0].is_nan() {
+                    return Err(ModelError::new(format!("key {axis} of a state is NaN")));
+                }
                 self.keys.push(key[0]);
             }
             self.entries.push(Entry { stops_from: 0, values: None, row_start: 0, row_end: 0 });

@@ -129,6 +129,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         // A sort finds NaN keys as it reads them.
         let sorted_next = self.arranger.as_ref().is_some_and(Arranger::sorts)
             && step > 0
+            && count > 1
             && Some(step) != self.shape.horizon();
 
         let mut kept = 0;

@@ -86,8 +86,8 @@ pub(crate) fn drive<'a>(
             }
         };
         let replicates = match (driver.round(size, &replicator, previous.as_ref()), &previous) {
-            // The counting engine has run out of room.
-            (Err(Error::TooManyStates { .. }), Some(report)) => {
+            // The engine has run out of room.
+            (Err(Error::TooManyStates { .. } | Error::OutOfMemory { .. }), Some(report)) => {
                 return Ok(report.clone().stopped(StopReason::SizeLimit));
             }
             (replicates, _) => replicates?,

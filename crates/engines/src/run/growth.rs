@@ -100,7 +100,7 @@ fn excess(plan: &Plan, report: &Report) -> (f64, StopReason) {
 /// Equal replicates do not show that the error is 0: an event of probability 3 / `samples`
 /// goes unseen one time in twenty.
 fn sampling_error(estimate: &Estimate, samples: f64) -> f64 {
-    if estimate.std_error() > 0.0 && estimate.mean().is_finite() {
+    if estimate.varies() {
         estimate.half_width() - estimate.truncation_error()
     } else if estimate.mean().is_finite() {
         3.0 * estimate.mean().abs().max(1.0) / samples

@@ -26,7 +26,7 @@ impl Level {
         let cuts = shares.iter().enumerate().map(|(axis, share)| {
             so_far += share;
             // Rounding up favours the first axes, which matter most.
-            let due = (f64::from(halvings(count)) * so_far / total - 1e-9).ceil() as u32;
+            let due = (f64::from(halvings(count)) * (so_far / total) - 1e-9).ceil() as u32;
             (axis, 1 << (due - std::mem::replace(&mut spent, due)))
         });
         Self::nest(count, cuts)

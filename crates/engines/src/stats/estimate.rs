@@ -56,6 +56,11 @@ impl Estimate {
         Self { truncation: self.truncation + truncation, ..self }
     }
 
+    /// Whether the replicates differ by more than the order of their sums could explain.
+    pub(crate) fn varies(&self) -> bool {
+        self.std_error > f64::EPSILON * self.mean.abs() && self.mean.is_finite()
+    }
+
     /// The estimate itself.
     pub fn mean(&self) -> f64 {
         self.mean

@@ -43,15 +43,15 @@ impl Warning {
     /// The warning, if any, that the replicates of an output call for.
     pub(crate) fn about(output: usize, estimate: &Estimate) -> Option<Self> {
         let count = estimate.replicates().len() as f64;
-        if estimate.std_error() == 0.0 || !estimate.mean().is_finite() {
+        if !estimate.varies() {
             return Some(Self::NoVariation { output });
         }
         let mut sorted = estimate.replicates().to_vec();
         sorted.sort_by(f64::total_cmp);
         let commonest = sorted.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(0) as f64;
-        // The first term is 2.4 standard deviations of what normal replicates give. The second
+        // The first term is 2.2 standard deviations of what normal replicates give. The second
         // grows with the count, since a longer average forgives more.
-        let limit = f64::max(1.1 / count.sqrt(), 0.08 * count.sqrt().sqrt());
+        let limit = f64::max(1.0 / count.sqrt(), 0.08 * count.sqrt().sqrt());
         let lopsided = count >= 5.0 && l_skewness(&sorted, estimate.mean()).abs() > limit;
         // With few replicates off the commonest value, the mean is a small Poisson count.
         let sparse = 2.0 * commonest > count && count - commonest < 30.0 && commonest > 1.0;

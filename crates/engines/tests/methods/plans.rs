@@ -100,3 +100,18 @@ fn shards_merge_to_the_whole_run() {
     let foreign = Report::merge([shard(0), run(plan.clone().seed(1).shard(1, 5))]);
     assert!(matches!(foreign, Err(Error::ShardMismatch { what: "seed" })));
 }
+
+#[test]
+fn rounding_noise_does_not_pass_for_precision() {
+    // Every replicate of 256 chains has the same counts, summed in another order.
+    let die = Custom {
+        shape: Shape::steps(1),
+        advance: |_, _, u| (8.0 * u[0] - 1e-8).floor().max(0.0),
+        cost: |_, x| 0.1 * x,
+        ..SUM
+    };
+    let plan = Plan::new(256).absolute_tolerance(1e-12).max_size(2048);
+    let report = ArrayRqmc::new().run(&die, &plan).unwrap();
+    assert_eq!(report.stop_reason(), StopReason::SizeLimit);
+    assert!(matches!(report.warnings()[..], [Warning::NoVariation { .. }]));
+}

@@ -29,6 +29,9 @@ pub(super) fn solve<C: Chain>(
     if rewarded && roles.contains(&Role::Lost) {
         return Ok((vec![f64::INFINITY; outputs], vec![0.0; outputs]));
     }
+    if !rewarded && !roles.contains(&Role::Lost) {
+        return Ok((vec![start.iter().sum()], vec![0.0]));
+    }
 
     let equation = |moves: &mut dyn Iterator<Item = (usize, f64)>, mut gains: Vec<f64>| {
         let (mut terms, mut exit) = (Vec::new(), 0.0);

@@ -96,6 +96,11 @@ impl System {
             } else if self.terms + fill > max_terms || work > max_work {
                 break;
             } else {
+                // Weights that underflow would silently take their outcomes with them.
+                let pivot = &self.equations[index];
+                let total = pivot.terms.iter().fold(pivot.exit, |sum, term| sum + term.1);
+                let name = "the chance of leaving the transient states";
+                ChainError::require(total > 1e-290, name, total, "above 10^-290")?;
                 let spent = self.eliminate(index, &mut spare);
                 budget.spend(spent)?;
                 work += spent;
