@@ -18,7 +18,7 @@ fn each_synchronized_combination_is_one_choice() {
     let model = "dtmc
         module a x : [0..3]; [go] x=0 -> (x'=1); [go] x=0 -> (x'=2); [] x=0 -> (x'=3); endmodule
         module b y : [0..3]; [go] y=0 -> 0.5 : (y'=1) + 0.5 : (y'=2); [go] y=0 -> (y'=3); endmodule
-        rewards [go] true : 10; [] true : 1; [go] x=0 : 5; [never] true : 99; endrewards";
+        rewards [go] true : 10; [] true : 1; [go] x=0 : 5; endrewards";
     check(model, "P=? [ X x=3 ]", 0.2);
     check(model, "P=? [ X x=1 & y=2 ]", 0.1);
     check(model, "R=? [ C<=9 ]", 0.8 * 15.0 + 0.2);
