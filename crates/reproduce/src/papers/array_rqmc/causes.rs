@@ -4,6 +4,13 @@ use crate::Cause;
 
 pub(super) const CAUSES: &[Cause] = &[
     Cause {
+        cells: &["Table 1: Classical-Korobov, ρ = 0.2, n = 262139"],
+        text: "The multiplier is not the paper's, and it decides the factor. Our weights favour \
+            the first coordinates, whereas at this load every run of consecutive ones matters \
+            alike. Six multipliers searched with equal weights of 0.05 on 6 to 32 coordinates gave \
+            factors from 21 to 57, from 50 replicates each. We keep one criterion for all sizes.",
+    },
+    Cause {
         cells: &["Table 2: Array-Sobol, ρ = 0.2, d = 2", "Table 2: Array-Sobol, ρ = 0.5, d = 2"],
         text: "A separate run of 60 replicates gave about 2200 at ρ = 0.2 and 4700 at ρ = 0.5, two \
             thirds of the printed factors. That is inside the tolerance, but near enough to its edge \
