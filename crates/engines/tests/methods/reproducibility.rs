@@ -38,7 +38,10 @@ fn every_simd_level_gives_the_same_bits() {
             .envs([(CHILD, "1"), ("QUASICHAIN_SIMD", level)])
             .output()
             .unwrap();
-        let used = if quasichain_simd::level() == "baseline" { "baseline" } else { level };
+        // A processor without AVX2 runs the baseline twice.
+        let narrow =
+            quasichain_simd::level() == "baseline" && std::env::var_os("QUASICHAIN_SIMD").is_none();
+        let used = if narrow { "baseline" } else { level };
         assert!(
             String::from_utf8_lossy(&child.stdout).contains(&format!("<{used}> {ours}")),
             "{level}"
