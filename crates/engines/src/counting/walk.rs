@@ -96,7 +96,7 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
             if crowd.states() == 0 {
                 break;
             }
-            if unbounded && !self.limit.cut_off && matches!(step, 256 | 4096 | 65_536) {
+            if unbounded && self.limit.scouts_at(step) {
                 self.scout(crowd, step, watch)?;
             }
         }

@@ -24,6 +24,11 @@ impl Limit {
     pub(crate) fn of(plan: &Plan) -> Self {
         Self { steps: plan.step_limit, cut_off: plan.cut_off }
     }
+
+    /// Whether to run a few chains ahead from `step`, to see if they stop within the limit.
+    pub(crate) fn scouts_at(self, step: usize) -> bool {
+        !self.cut_off && matches!(step, 256 | 4096 | 65_536)
+    }
 }
 
 /// The chains of one replicate, with the buffers that advance them.
@@ -90,7 +95,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             if self.states.is_empty() {
                 return Ok(());
             }
-            if unbounded && scout && !self.limit.cut_off && matches!(step, 256 | 4096 | 65_536) {
+            if unbounded && scout && self.limit.scouts_at(step) {
                 self.scout(step)?;
             }
             self.step(step + 1, self.states.len(), supply)?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use crate::march::Limit;
 use crate::{Error, Report};
 
 type Observer = Arc<dyn Fn(&Progress<'_>) + Send + Sync>;
@@ -54,7 +55,7 @@ impl Plan {
             threads: None,
             confidence: 0.95,
             record_steps: false,
-            step_limit: 1_000_000,
+            step_limit: Limit::DEFAULT.steps,
             cut_off: false,
             absolute_tolerance: None,
             relative_tolerance: None,
