@@ -31,7 +31,7 @@ pub(crate) struct Known {
 }
 
 impl Known {
-    /// Small sizes are the hard ones, since replicates become more normal as they grow.
+    /// A small size keeps a thousand seeds affordable, and leaves the replicates far from normal.
     pub(crate) fn new(name: &'static str, exact: f64) -> Self {
         Self { name, exact, size: 64 }
     }
