@@ -21,6 +21,9 @@ struct Arguments {
     /// The number of seeds for each case
     #[arg(long, default_value_t = SEEDS, value_parser = clap::value_parser!(u32).range(1..))]
     seeds: u32,
+    /// The first of them. Check a change to the intervals on seeds that it was not tried on
+    #[arg(long, default_value_t = 0)]
+    first_seed: u32,
 }
 
 fn main() -> ExitCode {
@@ -32,10 +35,12 @@ fn main() -> ExitCode {
 
 fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn Error>> {
     let filter = arguments.filter.as_deref().unwrap_or_default();
+    let first = u64::from(arguments.first_seed);
+    let seeds = first..first + u64::from(arguments.seeds);
     let (mut results, mut code) = (Vec::new(), ExitCode::SUCCESS);
     for case in cases().into_iter().filter(|case| case.name().contains(filter)) {
         let name = case.name();
-        let outcome = case.measure(arguments.seeds).map_err(|error| format!("{name}: {error}"))?;
+        let outcome = case.measure(seeds.clone()).map_err(|error| format!("{name}: {error}"))?;
         let tallies = [outcome.fixed, outcome.grown];
         let short =
             tallies.iter().any(|tally| f64::from(tally.silent) > 0.07 * f64::from(tally.runs));
@@ -53,7 +58,7 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn Error>> {
     }
     let tables = tables(&results);
     print!("{tables}");
-    if filter.is_empty() && arguments.seeds == SEEDS {
+    if filter.is_empty() && seeds == (0..SEEDS.into()) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/intervals.md");
         let page =
             fs::read_to_string(&path).map_err(|error| format!("{}: {error}", path.display()))?;

@@ -1,5 +1,7 @@
 //! Runs a case over many seeds.
 
+use std::ops::Range;
+
 use quasichain_engines::{Error, Estimate, Plan};
 use rayon::prelude::*;
 
@@ -28,13 +30,13 @@ pub struct Outcome {
 }
 
 impl Case {
-    /// Runs the case with the seeds from 0, at its size and to a tolerance.
+    /// Runs the case with each of `seeds`, at its size and to a tolerance.
     ///
     /// The tolerance is the median half-width at that size. That is the hardest choice: whether
     /// a run stops there depends on whether its spread came out small.
-    pub fn measure(&self, seeds: u32) -> Result<Outcome, Error> {
+    pub fn measure(&self, seeds: Range<u64>) -> Result<Outcome, Error> {
         let size = self.model.size;
-        let fixed = self.runs(seeds, &Plan::new(size))?;
+        let fixed = self.runs(seeds.clone(), &Plan::new(size))?;
         let mut widths: Vec<f64> =
             fixed.iter().flatten().map(|(estimate, _)| estimate.half_width()).collect();
         widths.sort_by(f64::total_cmp);
@@ -45,12 +47,12 @@ impl Case {
     }
 
     /// `None` stands for a run that the estimator refused to answer.
-    fn runs(&self, seeds: u32, plan: &Plan) -> Result<Vec<Option<(Estimate, bool)>>, Error> {
-        let run = |seed: u32| match (self.run)(&plan.clone().seed(seed.into()).threads(1)) {
+    fn runs(&self, seeds: Range<u64>, plan: &Plan) -> Result<Vec<Option<(Estimate, bool)>>, Error> {
+        let run = |seed| match (self.run)(&plan.clone().seed(seed).threads(1)) {
             Err(Error::NoWeight { .. }) => Ok(None),
             outcome => outcome.map(Some),
         };
-        (0..seeds).into_par_iter().map(run).collect()
+        seeds.into_par_iter().map(run).collect()
     }
 
     fn tally(&self, runs: &[Option<(Estimate, bool)>]) -> Tally {
@@ -77,7 +79,7 @@ mod tests {
     fn few_runs_miss_the_answer_without_a_warning() {
         let mut by_engine = std::collections::BTreeMap::new();
         for case in cases() {
-            let outcome = case.measure(8).unwrap();
+            let outcome = case.measure(0..8).unwrap();
             let [runs, silent, warned] = by_engine.entry(case.engine).or_insert([0.0; 3]);
             for tally in [outcome.fixed, outcome.grown] {
                 *runs += f64::from(tally.runs);
