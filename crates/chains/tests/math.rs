@@ -2,7 +2,9 @@
 
 use std::hint::black_box;
 
-use quasichain_chains::math::{exp, exponential_quantile, ln, normal_cdf, normal_quantile};
+use quasichain_chains::math::{
+    exp, exponential_quantile, ln, normal_cdf, normal_quantile, poisson_quantile,
+};
 
 /// An argument, then the value as the sum of two doubles, from mpmath at 60 digits.
 type Reference = (f64, f64, f64);
@@ -193,4 +195,33 @@ fn vector_loops_give_the_bits_of_scalar_calls() {
         )*};
     }
     check!(ln, exp, exponential_quantile, normal_quantile);
+}
+
+/// P(N ≤ k) and P(N > k), each summed from its own terms.
+fn poisson_tails(mean: f64, k: f64) -> (f64, f64) {
+    let mass = |j: f64| libm::exp(j * libm::log(mean) - mean - libm::lgamma(j + 1.0));
+    let steps = || (0..(12.0 * mean.sqrt()) as u32 + 200).map(f64::from);
+    let below = steps().filter(|i| *i <= k).map(|i| mass(k - i)).sum();
+    (below, steps().map(|i| mass(k + 1.0 + i)).sum())
+}
+
+#[test]
+fn the_poisson_quantile_is_the_least_count_that_reaches_u() {
+    let top = 1.0_f64.next_down();
+    for mean in [1e-300, 1e-9, 0.3, 4.0, 39.9, 40.0, 57.3, 800.0, 123_456.7, 1e7] {
+        let inner = (1..50).map(|i| f64::from(i) / 50.0);
+        for u in inner.chain([1e-300, 1e-16, 1e-5, 1.0 - 1e-5, 1.0 - 1e-7, 1.0 - 1e-13, top]) {
+            let k = poisson_quantile(mean, u);
+            let (at, before) = (poisson_tails(mean, k), poisson_tails(mean, k - 1.0));
+            let reaches =
+                |(below, above): (f64, f64)| if u > 0.5 { above <= 1.0 - u } else { below >= u };
+            assert!(reaches(at) && (k == 0.0 || !reaches(before)), "{mean} {u} {k}");
+        }
+    }
+    assert_eq!(poisson_quantile(1e9, 0.5), 1e9);
+    assert_eq!([poisson_quantile(0.0, 1.0), poisson_quantile(99.0, 0.0)], [0.0; 2]);
+    assert_eq!(poisson_quantile(1.0, 1.0), f64::INFINITY);
+    for (mean, u) in [(-1.0, 0.5), (2e9, 0.5), (f64::NAN, 0.5), (1.0, 1.5), (1.0, f64::NAN)] {
+        assert!(poisson_quantile(mean, u).is_nan());
+    }
 }

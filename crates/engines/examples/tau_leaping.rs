@@ -7,7 +7,7 @@
 //!
 //! `cargo run --release --example tau_leaping`
 
-use quasichain_engines::math::exp;
+use quasichain_engines::math::poisson_quantile;
 use quasichain_engines::{Error, Model, Shape, Sort};
 
 mod common;
@@ -39,9 +39,9 @@ impl Model for Network {
     #[inline(always)]
     fn advance(&self, _: usize, [a, b]: &mut [u32; 2], u: &[f64]) {
         // With counts this large, the caps act far too rarely to move the result.
-        let converted = poisson_quantile(CONVERSION * f64::from(*a), u[0]).min(*a);
-        let decayed = poisson_quantile(DECAY * f64::from(*b), u[1]).min(*b);
-        *a = *a - converted + poisson_quantile(INFLOW, u[2]);
+        let converted = firings(CONVERSION * f64::from(*a), u[0]).min(*a);
+        let decayed = firings(DECAY * f64::from(*b), u[1]).min(*b);
+        *a = *a - converted + firings(INFLOW, u[2]);
         *b = *b - decayed + converted;
     }
 
@@ -61,17 +61,9 @@ fn score(step: usize, keys: &[f64]) -> f64 {
     keys[0] + keys[1] * CONVERSION * (LEAPS - step) as f64
 }
 
-/// Inversion by a search from 0, which suits means up to a few dozen. A rejection sampler would
-/// lose the gain, since its result does not rise with `u`.
-fn poisson_quantile(mean: f64, u: f64) -> u32 {
-    let (mut count, mut mass) = (0, exp(-mean));
-    let mut left = u - mass;
-    while left > 0.0 && mass > 1e-20 {
-        count += 1;
-        mass *= mean / f64::from(count);
-        left -= mass;
-    }
-    count
+/// A rejection sampler would lose the gain, since its result does not rise with `u`.
+fn firings(mean: f64, u: f64) -> u32 {
+    poisson_quantile(mean, u) as u32
 }
 
 /// The output's exact mean. A Poisson count adds its mean to the variance of what it changes.

@@ -2,7 +2,8 @@
 //!
 //! The standard library's `ln` and `exp` are calls into the platform, which stop a loop from
 //! vectorizing and round differently from one system to the next. Those here are inlined,
-//! have no branches or tables, and use only correctly rounded operations.
+//! have no branches or tables, and use only correctly rounded operations. [`normal_cdf`] and
+//! [`poisson_quantile`] give the same bits everywhere too, but branch.
 //!
 //! | Function | Relative error at most |
 //! |---|---|
@@ -22,7 +23,11 @@
 //! assert!((price - 145.06).abs() < 0.01);
 //! ```
 
+mod poisson;
+
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+
+pub use poisson::poisson_quantile;
 
 // `tools/fit_math.py` fits the four lists of coefficients, which go from the constant term up.
 
