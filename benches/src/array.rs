@@ -80,7 +80,7 @@ impl Case {
     /// The variance reduction factor of our engine.
     pub fn factor(self, engine: &ArrayRqmc, replicates: usize) -> Result<Factor> {
         let report = self.run(engine, &Plan::new(self.size()).replicates(replicates).seed(1))?;
-        self.factor_from(report.estimate(0).replicates())
+        self.factor_from(report.estimate(0).replicate_values())
     }
 
     /// The variance reduction factor of [`baseline`](Self::baseline) or [`ssj`](Self::ssj).

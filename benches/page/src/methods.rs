@@ -39,7 +39,8 @@ fn plot(file: &str, title: &str, model: &impl Model, exact: f64, most_bits: u32)
     for (name, method) in methods {
         let point = |bits: u32| {
             let (report, seconds) = timed(method, 1 << bits, 32)?;
-            let mean_square = 1.0 / Factor::new(1.0, exact, report.estimate(0).replicates()).value;
+            let mean_square =
+                1.0 / Factor::new(1.0, exact, report.estimate(0).replicate_values()).value;
             Ok((seconds, mean_square.sqrt()))
         };
         let points = (8..=most_bits).step_by(2).map(point).collect::<Result<_>>()?;

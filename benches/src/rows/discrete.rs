@@ -83,7 +83,7 @@ fn queue_counting(_: &Options) -> Result<Contest> {
         ExactSolver::new().solve(&queue(), &Measure::distribution(TIME, [CAPACITY]))?.value(0);
     let estimate = CountingRqmc::new().run(&model, &plan(1 << 40).replicates(32))?.estimate(0);
     let worst =
-        estimate.replicates().iter().fold(0.0, |worst, x| f64::max(worst, (x - exact).abs()));
+        estimate.replicate_values().iter().fold(0.0, |worst, x| f64::max(worst, (x - exact).abs()));
     let ours = Side::valued("counting, n = 2^40", 2.0, move || {
         Ok(CountingRqmc::new().run(&model, &plan(1 << 40))?.estimate(0).mean())
     });
@@ -162,7 +162,8 @@ fn tandem_counting(_: &Options) -> Result<Contest> {
         Ok((engine.run(&model, &plan)?, engine))
     };
     let (report, engine) = simulate()?;
-    let note = format!("{engine} at n = 2^{}: {}", report.size().ilog2(), report.estimate(0));
+    let note =
+        format!("{} at n = 2^{}: {}", engine.name(), report.size().ilog2(), report.estimate(0));
     let ours = Side::valued("DiscreteRqmc", 1.0, move || Ok(simulate()?.0.estimate(0).mean()));
     let exact = Side::valued("ExactSolver", 1.0, || {
         let (chain, measure) = tandem();

@@ -82,6 +82,7 @@ pub trait BlockModel: Sync {
     /// Sorts all the chains by their only key and returns true, if the model has a quicker way
     /// than the engine's. The result must be that of a stable sort. Otherwise it returns false and
     /// leaves `states` as they are.
+    #[doc(hidden)]
     fn sort_all(&self, states: &mut [Self::State]) -> bool {
         let _ = states;
         false
@@ -92,6 +93,12 @@ pub trait BlockModel: Sync {
     fn truncation_error(&self, output: usize) -> f64 {
         let _ = output;
         0.0
+    }
+
+    /// Whether each output is 1 minus the total of its costs.
+    #[doc(hidden)]
+    fn is_complement(&self) -> bool {
+        false
     }
 }
 
@@ -225,7 +232,7 @@ fn stop_all<M: Model>(model: &M, step: usize, states: &[M::State], out: &mut [bo
 }
 
 /// A fault that a model found in itself while it ran. It wraps the model's own error type.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct ModelError(Arc<dyn Error + Send + Sync>);
 
 impl ModelError {
@@ -242,7 +249,14 @@ impl ModelError {
 
 impl fmt::Display for ModelError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        fmt::Display::fmt(&self.0, f)
+    }
+}
+
+/// The message too, since this is the form that `main` and `unwrap` print.
+impl fmt::Debug for ModelError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

@@ -54,7 +54,8 @@ pub trait Model: Sync {
     fn initial(&self, uniforms: &[f64]) -> Self::State;
 
     /// Turns the state of step `step - 1` into that of step `step`, from [`Shape::uniforms`]
-    /// values in (0, 1). The first call has `step` 1.
+    /// values in (0, 1): one, unless the shape says [more](Shape::with_uniforms). The first call
+    /// has `step` 1.
     ///
     /// Sample by inversion where you can: the gain over Monte Carlo comes from the new state
     /// being a smooth or monotone function of the old state and the uniforms.
@@ -66,7 +67,9 @@ pub trait Model: Sync {
     /// Coordinate `axis` of the position by which the array methods sort `state`.
     ///
     /// States with nearby keys should have similar future costs. Only the order along each axis
-    /// matters, not the scale. Keys affect the variance of an estimate, never its mean.
+    /// matters, not the scale. Keys affect the variance of a randomized estimate, never its mean.
+    /// The deterministic sorted method has no randomness to average over, and converges only if
+    /// states with equal keys have equal futures.
     fn key(&self, step: usize, state: &Self::State, axis: usize) -> f64;
 
     /// Whether a chain in `state` at `step` ends there, after paying that state's cost.

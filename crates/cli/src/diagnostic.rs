@@ -112,7 +112,7 @@ impl From<quasichain_engines::Error> for Diagnostic {
             }
             E::TooLarge { .. } | E::OutOfMemory { .. } => diagnostic.help("-n sets the size"),
             E::Interrupted => diagnostic.help("raise --time-limit, or lower -n"),
-            E::Setting { name: "shard", .. } => {
+            E::Parameter { name: "shard", .. } => {
                 Self::usage(&error).help("raise --replicates, or use fewer shards")
             }
             _ => diagnostic,

@@ -162,7 +162,11 @@ fn interval(sampled: &Sampled, warnings: &mut Vec<String>) -> Value {
     for warning in report.warnings() {
         match warning {
             Warning::CutOff { fraction, .. } => {
-                high += if reward { f64::INFINITY } else { fraction };
+                match quantity {
+                    Quantity::Probability => high += fraction,
+                    Quantity::Complement => low -= fraction,
+                    Quantity::Reward => high = f64::INFINITY,
+                }
                 let effect = match quantity {
                     Quantity::Probability => "raise the probability by as much",
                     Quantity::Complement => "lower the probability by as much",
@@ -184,11 +188,8 @@ fn interval(sampled: &Sampled, warnings: &mut Vec<String>) -> Value {
             _ => warnings.push(plain(&warning)),
         }
     }
-    let [mean, low, high] = match quantity {
-        Quantity::Reward => [estimate.mean(), low, high],
-        Quantity::Probability => [estimate.mean(), low, high].map(|x| x.clamp(0.0, 1.0)),
-        Quantity::Complement => [estimate.mean(), high, low].map(|x| 1.0 - x.clamp(0.0, 1.0)),
-    };
+    let ends = [estimate.mean(), low, high];
+    let [mean, low, high] = if reward { ends } else { ends.map(|x| x.clamp(0.0, 1.0)) };
     Value::Interval { estimate: mean, std_error: estimate.std_error(), low, high }
 }
 
@@ -199,7 +200,9 @@ pub(crate) fn plain(warning: &Warning) -> String {
             random, or an event too rare for this -n was missed"
             .into(),
         Warning::Skewed { .. } => {
-            "a few samples carry the estimate, so the interval may be too narrow: raise -n".into()
+            "a few samples carry the estimate, so the interval may be too narrow: raise \
+             --replicates or -n"
+                .into()
         }
         other => other.to_string(),
     }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use quasichain_chains::BlockModel;
 use quasichain_engines::{
-    ArrayRqmc, Error, Estimate, LatinSupercube, MonteCarlo, Padding, Plan, Points, Report, Rqmc,
-    ScrambledStrategy,
+    ArrayRqmc, Engine, Error, Estimate, LatinSupercube, MonteCarlo, Padding, Plan, Points, Report,
+    Rqmc, ScrambledStrategy,
 };
-use quasichain_lowdisc::{NestedScramble, Order};
+use quasichain_lowdisc::NestedScramble;
 
 use crate::{continuous, discrete, loss};
 
@@ -65,29 +65,22 @@ pub fn cases() -> Vec<Case> {
 
 /// A model under each engine that takes any model. With two outputs, the answer is their ratio.
 pub(crate) fn under_all<M: BlockModel + Send + 'static>(known: Known, model: &Arc<M>) -> Vec<Case> {
-    type Engine<M> = fn(&M, &Plan) -> Result<Report, Error>;
-    let engines: [(&str, Engine<M>); 9] = [
-        ("Array", |model, plan| ArrayRqmc::new().run(model, plan)),
-        ("Array, nested", |model, plan| {
-            ArrayRqmc::new()
-                .points(Points::sobol_with(Order::Gray, NestedScramble))
-                .run(model, plan)
-        }),
-        ("Array, Korobov", |model, plan| {
-            ArrayRqmc::new().points(Points::korobov()).run(model, plan)
-        }),
-        ("Monte Carlo", |model, plan| MonteCarlo::new().run(model, plan)),
-        ("Classical", |model, plan| Rqmc::new().run(model, plan)),
-        ("Mixed", |model, plan| Rqmc::new().dimension(2).run(model, plan)),
-        ("Latin padding", |model, plan| {
-            Rqmc::new().dimension(2).padding(Padding::LatinHypercube).run(model, plan)
-        }),
-        ("Supercube", |model, plan| LatinSupercube::new().dimension(2).run(model, plan)),
-        ("Scrambled", |model, plan| ScrambledStrategy::new().run(model, plan)),
+    let array = |points| Box::new(ArrayRqmc::new().points(points));
+    let mixed = || Rqmc::new().dimension(2);
+    let engines: [(&str, Box<dyn Engine<M>>); 9] = [
+        ("Array", Box::new(ArrayRqmc::new())),
+        ("Array, nested", array(Points::sobol_with(NestedScramble))),
+        ("Array, Korobov", array(Points::korobov())),
+        ("Monte Carlo", Box::new(MonteCarlo::new())),
+        ("Classical", Box::new(Rqmc::new())),
+        ("Mixed", Box::new(mixed())),
+        ("Latin padding", Box::new(mixed().padding(Padding::LatinHypercube))),
+        ("Supercube", Box::new(LatinSupercube::new().dimension(2))),
+        ("Scrambled", Box::new(ScrambledStrategy::new())),
     ];
-    let case = |(name, engine): (&'static str, Engine<M>)| {
+    let case = |(name, engine): (&'static str, Box<dyn Engine<M>>)| {
         let model = model.clone();
-        Case::of_chain(known, name, move |plan| engine(&model, plan))
+        Case::of_chain(known, name, move |plan| engine.run(&model, plan))
     };
     engines.map(case).into()
 }

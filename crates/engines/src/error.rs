@@ -1,10 +1,12 @@
 //! What can go wrong in a run.
 
+use std::fmt;
+
 use quasichain_chains::ModelError;
 use quasichain_chains::loss::SizeError;
 
 /// Why a run gave no result.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The size is 0.
@@ -16,10 +18,10 @@ pub enum Error {
         /// The number asked for.
         replicates: usize,
     },
-    /// A setting of the plan, the engine or the model's shape is out of range.
+    /// A parameter of the plan, the engine or the model's shape is out of range.
     #[error("{name} is {value}, but must be {requirement}")]
-    Setting {
-        /// The setting.
+    Parameter {
+        /// The parameter.
         name: &'static str,
         /// Its value.
         value: String,
@@ -181,13 +183,20 @@ pub enum Error {
     },
 }
 
+/// The message too, since this is the form that `main` and `unwrap` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
 impl Error {
-    pub(crate) fn setting(
+    pub(crate) fn parameter(
         name: &'static str,
         value: impl ToString,
         requirement: &'static str,
     ) -> Self {
-        Self::Setting { name, value: value.to_string(), requirement }
+        Self::Parameter { name, value: value.to_string(), requirement }
     }
 
     /// Wraps what a model reports at `step`.

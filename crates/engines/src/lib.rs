@@ -41,11 +41,16 @@
 //! | [`DirectQmc`] | one fixed point a path | [`Approximation`] |
 //!
 //! A [`Plan`] sets the size, the seed and any tolerance or time limit. [`Points`] and [`Sort`]
-//! are independent choices with good defaults.
+//! are independent choices with good defaults. [`Engine`] lets a program choose the method at run
+//! time.
+//!
+//! What those take from other crates is re-exported, so this is the only dependency needed:
+//! [`discrete`] chains, the functions of [`math`], and the point sets of [`lowdisc`].
 
 mod approximation;
 mod array;
 mod counting;
+mod engine;
 mod error;
 pub mod loss;
 mod march;
@@ -58,10 +63,13 @@ mod unsorted;
 pub use approximation::Approximation;
 pub use array::{ArrayRqmc, SortedQmc};
 pub use counting::{CountingRqmc, DiscreteRqmc};
+pub use engine::Engine;
 pub use error::Error;
 pub use points::Points;
 #[doc(no_inline)]
-pub use quasichain_chains::{Model, Shape, math};
+pub use quasichain_chains::{BlockModel, Model, ModelError, Shape, discrete, math};
+#[doc(no_inline)]
+pub use quasichain_lowdisc as lowdisc;
 pub use run::{OutputParts, Plan, Progress, ReplicateParts, Report, ReportParts, StopReason};
 pub use sort::Sort;
 pub use stats::{Estimate, Warning};

@@ -19,7 +19,7 @@ type Randomize = Box<dyn Fn(&mut Stream) -> Box<dyn PointSet> + Send + Sync>;
 #[derive(Clone)]
 pub(crate) enum Family {
     /// Kept apart because a net can be listed in the order of the chains without sorting it.
-    Sobol(Order, Scramble),
+    Sobol(Scramble),
     Other(Build),
 }
 
@@ -29,9 +29,9 @@ pub(crate) enum Family {
 ///
 /// ```
 /// use quasichain_engines::Points;
-/// use quasichain_lowdisc::{DigitPermutation, Halton, NestedScramble, Order};
+/// use quasichain_engines::lowdisc::{DigitPermutation, Halton, NestedScramble};
 ///
-/// let nested = Points::sobol_with(Order::Gray, NestedScramble);
+/// let nested = Points::sobol_with(NestedScramble);
 /// let halton = Points::custom(|_, dimension| Halton::new(dimension), DigitPermutation);
 /// ```
 #[derive(Clone)]
@@ -39,24 +39,21 @@ pub(crate) enum Family {
 pub struct Points(pub(crate) Family);
 
 impl Points {
-    /// Sobol' points in Gray order, with a left matrix scramble and a digital shift. The size
-    /// must be a power of 2.
+    /// Sobol' points with a left matrix scramble and a digital shift. The size must be a power
+    /// of 2.
     pub fn sobol() -> Self {
-        Self::sobol_with(Order::Gray, LeftMatrixScramble)
+        Self::sobol_with(LeftMatrixScramble)
     }
 
-    /// Sobol' points with another order or randomization.
-    ///
-    /// The order matters only to Array-RQMC under
-    /// [`fixed_matching`](crate::ArrayRqmc::fixed_matching).
-    pub fn sobol_with<R>(order: Order, randomization: R) -> Self
+    /// Sobol' points with another randomization.
+    pub fn sobol_with<R>(randomization: R) -> Self
     where
         R: Randomization<DigitalNet, Output: 'static> + Send + Sync + 'static,
     {
         let scramble = move |net: &DigitalNet, stream: &mut Stream| -> Box<dyn PointSet> {
             Box::new(randomization.randomize(net, stream))
         };
-        Self(Family::Sobol(order, Arc::new(scramble)))
+        Self(Family::Sobol(Arc::new(scramble)))
     }
 
     /// A Korobov lattice with a random shift and the baker's transform. Any size will do, and a
@@ -103,8 +100,8 @@ impl Points {
     pub(crate) fn prepare(&self, size: u64, dimension: usize) -> Result<Prepared, Error> {
         match &self.0 {
             Family::Other(build) => build(size, dimension),
-            Family::Sobol(order, scramble) => {
-                Ok(Prepared::from_net(sobol_net(*order, size, dimension)?, scramble))
+            Family::Sobol(scramble) => {
+                Ok(Prepared::from_net(sobol_net(Order::Gray, size, dimension)?, scramble))
             }
         }
     }
@@ -119,7 +116,7 @@ impl Default for Points {
 impl fmt::Debug for Points {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            Family::Sobol(order, _) => write!(f, "Points::sobol_with({order:?}, ..)"),
+            Family::Sobol(_) => f.write_str("Points::sobol_with(..)"),
             Family::Other(_) => f.write_str("Points::custom(..)"),
         }
     }

@@ -4,9 +4,9 @@ use crate::Error;
 
 /// An empty vector with room for `values`, or an error where `Vec::with_capacity` would abort.
 pub(crate) fn with_capacity(values: u128) -> Result<Vec<f64>, Error> {
-    let length = usize::try_from(values).map_err(|_| Error::Memory { values })?;
+    let length = usize::try_from(values).map_err(|_| Error::OutOfMemory { values })?;
     let mut buffer = Vec::new();
-    buffer.try_reserve_exact(length).map_err(|_| Error::Memory { values })?;
+    buffer.try_reserve_exact(length).map_err(|_| Error::OutOfMemory { values })?;
     #[cfg(all(target_os = "linux", not(miri)))]
     ask_for_huge_pages(buffer.spare_capacity_mut());
     Ok(buffer)

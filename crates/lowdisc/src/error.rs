@@ -55,7 +55,7 @@ pub enum Error {
     },
     /// The result does not fit in memory.
     #[error("{values} values do not fit in memory: take fewer points at a time")]
-    Memory {
+    OutOfMemory {
         /// The number of values needed.
         values: u128,
     },
@@ -134,6 +134,16 @@ pub enum Error {
         count: u64,
         /// The next prime.
         prime: u64,
+    },
+    /// A Korobov multiplier that gives a poor lattice.
+    #[error(
+        "the multiplier {multiplier} shares a factor with {count} points: use one that does not"
+    )]
+    Multiplier {
+        /// The multiplier given.
+        multiplier: u64,
+        /// The number of points.
+        count: u64,
     },
     /// A lattice that has no extensible order in base 2.
     #[error("a lattice of {count} points is not extensible: that takes a power of 2")]

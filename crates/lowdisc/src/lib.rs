@@ -3,10 +3,9 @@
 //! Build a [`PointSet`], apply a [`Randomization`], and fill a buffer:
 //!
 //! ```
-//! use quasichain_lowdisc::{LeftMatrixScramble, PointSet, Randomization, Sobol};
-//! use rand::SeedableRng;
+//! use quasichain_lowdisc::{LeftMatrixScramble, PointSet, Randomization, Sobol, seeded_rng};
 //!
-//! let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+//! let mut rng = seeded_rng(1);
 //! let points = LeftMatrixScramble.randomize(&Sobol::new(2)?, &mut rng);
 //!
 //! let mut buffer = vec![0.0; 4096 * 2];
@@ -44,6 +43,7 @@ mod point_set;
 mod primes;
 mod radix;
 mod randomization;
+mod seed;
 mod shift;
 mod stratified;
 mod transpose;
@@ -59,10 +59,13 @@ pub use lattice::{
 pub use net::{DigitalNet, NestedNet, Niederreiter, Order, Sobol};
 pub use point_set::PointSet;
 pub use radix::{Faure, Halton, Hammersley, PrimeNet, Scrambled, VanDerCorput};
+#[doc(no_inline)]
+pub use rand;
 pub use randomization::{
     Baker, DigitPermutation, DigitalShift, LeftMatrixScramble, NestedScramble, RandomShift,
     Randomization, Resample,
 };
+pub use seed::seeded_rng;
 pub use shift::{Folded, Shifted};
 pub use stratified::{LatinHypercube, Stratified};
 pub use unit::{digits_to_f64, digits_to_open_f64, to_f32};

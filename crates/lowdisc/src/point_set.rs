@@ -113,7 +113,7 @@ pub trait PointSet: Send + Sync {
     /// [`fill_by_point`](Self::fill_by_point). On Linux a large vector asks for huge pages.
     ///
     /// # Errors
-    /// [`Error::PastTheEnd`] or [`Error::Memory`].
+    /// [`Error::PastTheEnd`] or [`Error::OutOfMemory`].
     fn points(&self, start: u64, count: usize) -> Result<Vec<f64>, Error> {
         check::indices(self, start, count)?;
         let dimension = self.dimension();

@@ -10,10 +10,10 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 ///
 /// Faults that show only in some state, such as an update out of range, arrive inside a
 /// [`ModelError`](quasichain_chains::ModelError), from which `downcast_ref` recovers them.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error(Box<Details>);
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Details {
     kind: ErrorKind,
     message: String,
@@ -102,6 +102,13 @@ impl Error {
     /// The text at fault.
     pub fn location(&self) -> &Location {
         &self.0.location
+    }
+}
+
+/// The message too, since this is the form that `main` and `unwrap` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

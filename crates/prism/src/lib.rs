@@ -1,13 +1,13 @@
 //! The PRISM modelling language, compiled to the chains and measures of [`quasichain_chains`].
 //!
-//! A [`Program`] is a parsed DTMC or CTMC. With values for its [`Constants`] it builds a
-//! [`Model`], and that turns each of some [`Properties`] into a [`Query`]: a
+//! A [`Program`] is a parsed DTMC or CTMC. With values for its [`Constants`] it builds an
+//! [`Instance`], and that turns each of some [`Properties`] into a [`Query`]: a
 //! [`Chain`](quasichain_chains::discrete::Chain) with a measure, which every engine simulates and
 //! the exact solver solves. States are found as they are needed, so the state space may be huge
 //! or infinite.
 //!
 //! ```
-//! use quasichain_chains::discrete::ExactSolver;
+//! use quasichain_prism::discrete::ExactSolver;
 //! use quasichain_prism::{Constants, Program, Properties};
 //!
 //! let program = Program::parse("queue.prism", "
@@ -23,7 +23,7 @@
 //! for property in Properties::parse("queue.props", "P=? [ G<=0.5 jobs < size ]")?.iter() {
 //!     let query = model.query(property)?;
 //!     let value = ExactSolver::new().solve(&query, &query.measure())?.value(0);
-//!     assert!((query.answer(value) - 0.36787944117).abs() < 1e-9);
+//!     assert!((value - 0.36787944117).abs() < 1e-9);
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -41,8 +41,10 @@ mod value;
 
 pub use error::{Error, ErrorKind};
 pub use location::Location;
-pub use model::{Model, Program};
+pub use model::{Instance, Program};
 pub use properties::{Properties, Property};
+#[doc(no_inline)]
+pub use quasichain_chains::{ModelError, discrete};
 pub use query::Query;
 pub use state::State;
 pub use value::{Constants, Type, Value};

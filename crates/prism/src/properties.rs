@@ -18,7 +18,7 @@ impl Properties {
     /// # Errors
     ///
     /// If the text breaks the grammar or is beyond the [`limits`](crate::limits). A property that
-    /// is merely unsupported fails later and alone, in [`Model::query`](crate::Model::query).
+    /// is merely unsupported fails later and alone, in [`Instance::query`](crate::Instance::query).
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let (declarations, list) = Parser::new(name, text)?.properties()?;
         Ok(Self { declarations, list })

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::syntax::ast::Name;
 use crate::{Type, Value};
 
-/// The values of all the variables of a [`Model`](crate::Model), which can read them back.
+/// The values of all the variables of an [`Instance`](crate::Instance), which can read them back.
 ///
 /// States of up to 128 bits need no allocation. Their order is fixed but has no meaning.
 #[derive(Debug)]

@@ -60,11 +60,18 @@ impl From<bool> for Value {
     }
 }
 
-impl From<i64> for Value {
-    fn from(value: i64) -> Self {
-        Self::Int(value)
-    }
+macro_rules! from_integers {
+    ($($integer:ty),*) => {$(
+        impl From<$integer> for Value {
+            fn from(value: $integer) -> Self {
+                // A constant that large is refused when it is used.
+                Self::Int((value as i128).min(i64::MAX.into()) as i64)
+            }
+        }
+    )*};
 }
+
+from_integers!(i32, i64, u32, u64, usize);
 
 impl From<f64> for Value {
     fn from(value: f64) -> Self {

@@ -73,6 +73,12 @@ pub trait Chain: Sync {
         None
     }
 
+    /// A number that a measure can be [tied](super::Measure::tied_to) to, or else 0.
+    #[doc(hidden)]
+    fn identity(&self) -> usize {
+        0
+    }
+
     /// The same chain, sorted by `keys` coordinates that `key(state, axis)` gives.
     fn sorted_by<K>(self, keys: usize, key: K) -> SortedBy<Self, K>
     where
@@ -122,6 +128,10 @@ macro_rules! forward_rows {
 
         fn rate_bound(&$this) -> Option<f64> {
             C::rate_bound($inner)
+        }
+
+        fn identity(&$this) -> usize {
+            C::identity($inner)
         }
     };
 }

@@ -5,7 +5,7 @@ use crate::ModelError;
 
 /// A fault in a chain or a measure, or a limit that was reached.
 ///
-/// Whatever runs a chain returns a [`ModelError`], since the chain's own code can fail too.
+/// Models and the exact solver return a [`ModelError`], since the chain's own code can fail too.
 /// [`ModelError::downcast_ref`] recovers this type from it. States appear as
 /// [`Chain::describe`](super::Chain::describe) shows them; those of a matrix are row numbers.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -51,9 +51,21 @@ pub enum ChainError {
     #[error("reward {output} of state {state} is {reward}; it must be finite")]
     Reward { state: String, output: usize, reward: f64 },
 
+    /// A reward is larger than was [declared](super::Reward::bounded_by).
+    #[error("reward {output} of state {state} is {reward}, beyond its declared bound {bound}")]
+    RewardExceeded { state: String, output: usize, reward: f64, bound: f64 },
+
+    /// A measure reads the states of one chain, and was given with another.
+    #[error("the measure was made for another chain; take it from the query that it runs on")]
+    ForeignMeasure,
+
+    /// The complement was asked of a measure that is not the probability of a path event.
+    #[error("only `reach`, `until` and `next` have a complement, and this measure is a reward")]
+    NoComplement,
+
     /// A number given to a measure, a method or a solver is out of range.
-    #[error("{name} is {value:?}; it must be {expected}")]
-    Parameter { name: &'static str, value: f64, expected: &'static str },
+    #[error("{name} is {value:?}; it must be {requirement}")]
+    Parameter { name: &'static str, value: f64, requirement: &'static str },
 
     /// A visited state leaves faster than the uniformization rate. Try again with at least `rate`.
     #[error(
@@ -94,9 +106,9 @@ impl ChainError {
         valid: bool,
         name: &'static str,
         value: f64,
-        expected: &'static str,
+        requirement: &'static str,
     ) -> Result<(), Self> {
-        if valid { Ok(()) } else { Err(Self::Parameter { name, value, expected }) }
+        if valid { Ok(()) } else { Err(Self::Parameter { name, value, requirement }) }
     }
 }
 

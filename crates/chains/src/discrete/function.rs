@@ -54,21 +54,41 @@ macro_rules! integer_coordinates {
 
 integer_coordinates!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
 
-impl<A: Coordinates, B: Coordinates> Coordinates for (A, B) {
+impl Coordinates for bool {
     fn dimension(&self) -> usize {
-        self.0.dimension() + self.1.dimension()
+        1
     }
 
     #[inline(always)]
     fn coordinate(&self, axis: usize) -> f64 {
-        match axis.checked_sub(self.0.dimension()) {
-            None => self.0.coordinate(axis),
-            Some(axis) => self.1.coordinate(axis),
-        }
+        f64::from(*self && axis == 0)
     }
 }
 
-/// A chain on integers, or arrays, vectors or pairs of them, whose rows a closure lists.
+macro_rules! tuple_coordinates {
+    ($($part:ident $index:tt),*; $last:ident $last_index:tt) => {
+        impl<$($part: Coordinates,)* $last: Coordinates> Coordinates for ($($part,)* $last) {
+            fn dimension(&self) -> usize {
+                $(self.$index.dimension() +)* self.$last_index.dimension()
+            }
+
+            #[inline(always)]
+            fn coordinate(&self, axis: usize) -> f64 {
+                $(let Some(axis) = axis.checked_sub(self.$index.dimension()) else {
+                    return self.$index.coordinate(axis);
+                };)*
+                self.$last_index.coordinate(axis)
+            }
+        }
+    };
+}
+
+tuple_coordinates!(A 0; B 1);
+tuple_coordinates!(A 0, B 1; C 2);
+tuple_coordinates!(A 0, B 1, C 2; D 3);
+
+/// A chain whose rows a closure lists. Its states are integers, arrays or vectors of them,
+/// `bool`s, or tuples of up to four of those.
 ///
 /// ```
 /// use quasichain_chains::discrete::FnChain;

@@ -79,7 +79,7 @@ impl<C: Chain> JumpModel<C> {
     /// plays no part, gives [`ChainError::NeedsSteps`]: a [`StepModel`](super::StepModel) then
     /// needs no bound on the rates either, and has less variance.
     pub fn new(chain: C, measure: Measure<C::State>) -> Result<Self, ModelError> {
-        measure.validate(chain.time())?;
+        measure.validate(&chain)?;
         let opens_late = matches!(measure.kind, Kind::Until { from, .. } if from > 0.0);
         if chain.time() == Time::Discrete || (measure.horizon().is_none() && !opens_late) {
             return Err(ChainError::NeedsSteps.into());
@@ -245,6 +245,10 @@ impl<C: Chain> BlockModel for JumpModel<C> {
     ) -> Result<bool, ModelError> {
         stopped.iter_mut().zip(stays).for_each(|(stopped, stay)| *stopped = stay.last);
         Ok(stopped.contains(&true))
+    }
+
+    fn is_complement(&self) -> bool {
+        self.measure.is_complement()
     }
 }
 

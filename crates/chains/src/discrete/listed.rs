@@ -5,17 +5,18 @@ use std::hash::Hash;
 use super::Row;
 use crate::{BlockModel, ModelError};
 
+/// No other crate can name this.
+pub trait Sealed {}
+
 /// A model whose step is the inversion of a listed row, with one uniform.
 ///
 /// This lets an engine move all the chains in one state at once, and lets the convergence
-/// conditions of the sorted method be checked. [`StepModel`](super::StepModel) implements it for
-/// any [`Chain`](super::Chain).
+/// conditions of the sorted method be checked. A uniform u leads to the first entry of the row
+/// whose [running sum](Row::cumulative) exceeds u, and keys do not depend on the step.
 ///
-/// The methods must agree with those of [`BlockModel`]: a uniform u leads to the first entry of
-/// the row whose [running sum](Row::cumulative) exceeds u, and the cost at a step is the
-/// [step's weight](Self::step_weight) times the [state's value](Self::inspect). Keys must not
-/// depend on the step.
-pub trait DiscreteModel: BlockModel<State: Ord + Hash> {
+/// The trait is sealed. To get such a model, give a [`Chain`](super::Chain) to a
+/// [`StepModel`](super::StepModel).
+pub trait DiscreteModel: BlockModel<State: Ord + Hash> + Sealed {
     /// The initial distribution, in the order of inversion.
     fn initial_row(&self) -> &Row<Self::State>;
 
@@ -32,6 +33,7 @@ pub trait DiscreteModel: BlockModel<State: Ord + Hash> {
     /// # Errors
     ///
     /// If the model turns out to be invalid.
+    #[doc(hidden)]
     fn inspect(
         &self,
         state: &Self::State,
@@ -40,8 +42,10 @@ pub trait DiscreteModel: BlockModel<State: Ord + Hash> {
     ) -> Result<Option<usize>, ModelError>;
 
     /// Whether any state stops a chain. If none does, only the steps with weight are inspected.
+    #[doc(hidden)]
     fn may_stop(&self) -> bool;
 
     /// The factor that turns a state's values into its costs at `step`.
+    #[doc(hidden)]
     fn step_weight(&self, step: usize) -> f64;
 }

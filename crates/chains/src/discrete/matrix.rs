@@ -6,7 +6,7 @@ use crate::ModelError;
 
 /// A matrix that can list its entries.
 ///
-/// Arrays of rows have it. With the feature `nalgebra`, so have dense matrices of any storage
+/// Arrays and vectors of rows have it. With the feature `nalgebra`, so have dense matrices of any storage
 /// and sparse ones in the CSR, CSC and COO formats.
 pub trait Entries {
     /// The numbers of rows and columns.
@@ -24,6 +24,19 @@ impl<const R: usize, const C: usize> Entries for [[f64; C]; R] {
 
     fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         (0..R).flat_map(move |i| (0..C).map(move |j| (i, j, self[i][j])))
+    }
+}
+
+/// Where rows differ in length, the size shows one that does not make the matrix square.
+impl Entries for Vec<Vec<f64>> {
+    fn size(&self) -> (usize, usize) {
+        let rows = self.len();
+        (rows, self.iter().map(Vec::len).find(|&columns| columns != rows).unwrap_or(rows))
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let rows = self.iter().enumerate();
+        rows.flat_map(|(i, row)| row.iter().enumerate().map(move |(j, &value)| (i, j, value)))
     }
 }
 

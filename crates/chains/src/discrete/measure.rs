@@ -1,82 +1,12 @@
 //! The quantities to compute about a chain.
 
 use std::fmt;
-use std::sync::Arc;
 
-use super::{Chain, ChainError, Time};
+use super::{Chain, ChainError, Reward, Set, Time};
 use crate::ModelError;
 
 /// The most steps that a measure of a DTMC may span, and the largest Λt of a CTMC.
 pub(super) const MAX_STEPS: f64 = 1e9;
-
-type StateFn<S, T> = Arc<dyn Fn(&S) -> Result<T, ModelError> + Send + Sync>;
-
-/// A number for each state. It is evaluated once for each distinct state and cached.
-///
-/// To earn ρ(s, s′) on transitions, add Σ w(s, s′) ρ(s, s′) to the reward of s, where w is the
-/// probability or rate. That leaves the mean of a cumulative reward as it is and lowers its
-/// variance.
-#[derive(Clone)]
-pub struct Reward<S> {
-    value: StateFn<S, f64>,
-    pub(super) bound: Option<f64>,
-}
-
-impl<S> Reward<S> {
-    /// The reward that `value` gives.
-    pub fn new(value: impl Fn(&S) -> f64 + Send + Sync + 'static) -> Self {
-        Self::fallible(move |state| Ok(value(state)))
-    }
-
-    /// A reward whose evaluation can fail.
-    pub fn fallible(value: impl Fn(&S) -> Result<f64, ModelError> + Send + Sync + 'static) -> Self {
-        Self { value: Arc::new(value), bound: None }
-    }
-
-    /// 1 on `set` and 0 elsewhere.
-    pub fn indicator(set: Set<S>) -> Self
-    where
-        S: 'static,
-    {
-        Self::fallible(move |state| set.contains(state).map(f64::from)).bounded_by(1.0)
-    }
-
-    /// Declares that no state's reward exceeds `bound` in absolute value.
-    ///
-    /// The truncation error of uniformization is proportional to this bound. Without it, the
-    /// largest reward that a [`Survey`](super::Survey) meets stands in.
-    #[must_use]
-    pub fn bounded_by(self, bound: f64) -> Self {
-        Self { bound: Some(bound), ..self }
-    }
-}
-
-/// A set of states. Membership is evaluated once for each distinct state and cached.
-#[derive(Clone)]
-pub struct Set<S>(StateFn<S, bool>);
-
-impl<S> Set<S> {
-    /// The states for which `contains` holds.
-    pub fn new(contains: impl Fn(&S) -> bool + Send + Sync + 'static) -> Self {
-        Self::fallible(move |state| Ok(contains(state)))
-    }
-
-    /// A set whose test can fail.
-    pub fn fallible(
-        contains: impl Fn(&S) -> Result<bool, ModelError> + Send + Sync + 'static,
-    ) -> Self {
-        Self(Arc::new(contains))
-    }
-
-    /// Every state.
-    pub fn all() -> Self {
-        Self::new(|_| true)
-    }
-
-    fn contains(&self, state: &S) -> Result<bool, ModelError> {
-        (self.0)(state)
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -105,11 +35,15 @@ pub struct Measure<S> {
     pub(super) rewards: Vec<Reward<S>>,
     goal: Option<Set<S>>,
     allowed: Option<Set<S>>,
+    complement: bool,
+    /// The [identity](Chain::identity) of the only chain whose states it can read.
+    owner: Option<usize>,
 }
 
 impl<S> Measure<S> {
     fn of_rewards(kind: Kind, rewards: impl IntoIterator<Item = Reward<S>>) -> Self {
-        Self { kind, rewards: rewards.into_iter().collect(), goal: None, allowed: None }
+        let rewards = rewards.into_iter().collect();
+        Self { kind, rewards, goal: None, allowed: None, complement: false, owner: None }
     }
 
     /// The probability of each of `states` at `time`.
@@ -150,7 +84,7 @@ impl<S> Measure<S> {
     /// times before that one. `to` may be infinite.
     pub fn until(from: f64, to: f64, allowed: Set<S>, goal: Set<S>) -> Self {
         let kind = Kind::Until { from, to };
-        Self { kind, rewards: Vec::new(), goal: Some(goal), allowed: Some(allowed) }
+        Self { goal: Some(goal), allowed: Some(allowed), ..Self::of_rewards(kind, []) }
     }
 
     /// The probability that the first transition ends in `goal`.
@@ -168,6 +102,39 @@ impl<S> Measure<S> {
         Self { goal: Some(goal), ..Self::of_rewards(Kind::RewardUntil, rewards) }
     }
 
+    /// The probability that the event of [`reach`](Self::reach), [`until`](Self::until) or
+    /// [`next`](Self::next) does not happen.
+    ///
+    /// ```
+    /// use quasichain_chains::discrete::{ExactSolver, FnChain, Measure, Set};
+    ///
+    /// let coin = FnChain::dtmc(0_u8, |_, row| [0, 1].into_iter().for_each(|x| row.push(x, 0.5)));
+    /// let no_heads = Measure::reach(3.0, Set::new(|&x| x == 1)).complement();
+    /// assert_eq!(ExactSolver::new().solve(&coin, &no_heads)?.value(0), 0.125);
+    /// # Ok::<(), quasichain_chains::ModelError>(())
+    /// ```
+    #[must_use]
+    pub fn complement(self) -> Self {
+        Self { complement: !self.complement, ..self }
+    }
+
+    /// Refuses every chain that has an [identity](Chain::identity) other than this one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn tied_to(self, identity: usize) -> Self {
+        Self { owner: Some(identity), ..self }
+    }
+
+    /// Whether this is the probability of a path event, and not a reward or a distribution.
+    pub fn is_probability(&self) -> bool {
+        matches!(self.kind, Kind::Next | Kind::Until { .. })
+    }
+
+    /// Whether this is a [complement](Self::complement). A path that is cut off then counts as 1.
+    pub fn is_complement(&self) -> bool {
+        self.complement
+    }
+
     /// The number of values that the measure yields.
     pub fn outputs(&self) -> usize {
         if self.is_probability() { 1 } else { self.rewards.len() }
@@ -183,11 +150,14 @@ impl<S> Measure<S> {
         }
     }
 
-    pub(super) fn is_probability(&self) -> bool {
-        matches!(self.kind, Kind::Next | Kind::Until { .. })
-    }
-
-    pub(super) fn validate(&self, time: Time) -> Result<(), ChainError> {
+    pub(super) fn validate(&self, chain: &impl Chain) -> Result<(), ChainError> {
+        let time = chain.time();
+        if self.owner.is_some_and(|owner| ![0, owner].contains(&chain.identity())) {
+            return Err(ChainError::ForeignMeasure);
+        }
+        if self.complement && !self.is_probability() {
+            return Err(ChainError::NoComplement);
+        }
         ChainError::require(self.outputs() > 0, "the number of rewards", 0.0, "at least 1")?;
         for bound in self.rewards.iter().filter_map(|reward| reward.bound) {
             let valid = bound >= 0.0 && bound.is_finite();
@@ -219,12 +189,20 @@ impl<S> Measure<S> {
         chain: &C,
         state: &S,
         values: &mut Vec<f64>,
-    ) -> Result<(), ModelError> {
+    ) -> Result<(), ModelError>
+    where
+        S: Clone + Ord,
+    {
         for (output, reward) in self.rewards.iter().enumerate() {
-            let reward = (reward.value)(state)?;
+            let (bound, reward) = (reward.bound, reward.of(chain, state)?);
             if !reward.is_finite() {
                 let state = chain.describe(state);
                 return Err(ChainError::Reward { state, output, reward }.into());
+            }
+            // The margin is for the rounding of a sum over transitions.
+            if let Some(bound) = bound.filter(|bound| reward.abs() > bound * (1.0 + 1e-12)) {
+                let state = chain.describe(state);
+                return Err(ChainError::RewardExceeded { state, output, reward, bound }.into());
             }
             values.push(reward);
         }
@@ -250,22 +228,11 @@ pub(super) fn check_time(time: Time, value: f64) -> Result<(), ChainError> {
     }
 }
 
-impl<S> fmt::Debug for Reward<S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Reward").field("bound", &self.bound).finish_non_exhaustive()
-    }
-}
-
-impl<S> fmt::Debug for Set<S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Set").finish_non_exhaustive()
-    }
-}
-
 impl<S> fmt::Debug for Measure<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Measure")
             .field("kind", &self.kind)
+            .field("complement", &self.complement)
             .field("outputs", &self.outputs())
             .finish_non_exhaustive()
     }

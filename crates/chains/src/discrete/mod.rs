@@ -1,7 +1,7 @@
 //! Discrete-time and continuous-time Markov chains on finite or countable state spaces.
 //!
 //! A [`Chain`] lists the transitions from a state, and a [`Measure`] says what to compute.
-//! Together they make a [`StepModel`] or a [`JumpModel`], which every engine simulates, or they go
+//! Together they make a [`StepModel`] or a [`JumpModel`], which the engines simulate, or they go
 //! to the [`ExactSolver`].
 //!
 //! ```
@@ -34,6 +34,7 @@ mod listed;
 mod matrix;
 mod measure;
 mod poisson;
+mod reward;
 mod row;
 mod schedule;
 mod step;
@@ -43,11 +44,12 @@ pub use chain::{Chain, SortedBy, Time};
 pub use error::ChainError;
 pub use exact::{ExactSolver, Solution};
 pub use function::{Coordinates, FnChain};
-pub use jump::{JumpModel, JumpScratch, Stay};
+pub use jump::JumpModel;
 pub use listed::DiscreteModel;
 pub use matrix::{Entries, MatrixChain};
-pub use measure::{Measure, Reward, Set};
+pub use measure::Measure;
 pub use poisson::PoissonWeights;
+pub use reward::{Reward, Set};
 pub use row::Row;
-pub use step::{StepModel, StepScratch, Uniformization};
+pub use step::{StepModel, Uniformization};
 pub use survey::Survey;

@@ -64,9 +64,7 @@ impl<S> Row<S> {
         &self.entries[..self.len]
     }
 
-    /// The states and their weights, to change in place.
-    #[inline]
-    pub fn entries_mut(&mut self) -> &mut [(S, f64)] {
+    fn entries_mut(&mut self) -> &mut [(S, f64)] {
         &mut self.entries[..self.len]
     }
 

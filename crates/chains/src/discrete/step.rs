@@ -62,6 +62,8 @@ enum Clock {
 ///   time is ever sampled.
 /// - For a measure with no time bound, a step is a change of state, and a state earns its reward
 ///   times its mean holding time.
+///
+/// The cost of one step is that step's term of the measure, and not the measure at an earlier time.
 #[derive(Clone, Debug)]
 pub struct StepModel<C: Chain> {
     chain: C,
@@ -93,7 +95,7 @@ impl<C: Chain> StepModel<C> {
         measure: Measure<C::State>,
         settings: Uniformization,
     ) -> Result<Self, ModelError> {
-        measure.validate(chain.time())?;
+        measure.validate(&chain)?;
         let start = Start::of(&chain)?;
         let (schedule, truncation) = (Schedule::of_steps(measure.kind), Vec::new());
         let mut model =
@@ -197,6 +199,8 @@ impl<C: Chain> StepModel<C> {
         Ok(None)
     }
 }
+
+impl<C: Chain> super::listed::Sealed for StepModel<C> {}
 
 impl<C: Chain> DiscreteModel for StepModel<C> {
     fn initial_row(&self) -> &Row<C::State> {
@@ -378,6 +382,10 @@ impl<C: Chain> BlockModel for StepModel<C> {
 
     fn truncation_error(&self, output: usize) -> f64 {
         self.truncation.get(output).copied().unwrap_or(0.0)
+    }
+
+    fn is_complement(&self) -> bool {
+        self.measure.is_complement()
     }
 }
 

@@ -40,7 +40,7 @@ impl Survey {
     ///
     /// If the measure or the initial distribution is invalid.
     pub fn new<C: Chain>(chain: &C, measure: &Measure<C::State>) -> Result<Self, ModelError> {
-        measure.validate(chain.time())?;
+        measure.validate(chain)?;
         let start = Start::of(chain)?;
         let blank = Self {
             largest_rate: 0.0,

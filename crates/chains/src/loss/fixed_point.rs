@@ -29,6 +29,7 @@ impl FixedPoint {
 
     /// The loads that reach a link after the other links have thinned them, in the order of
     /// [`Network::users`].
+    #[doc(hidden)]
     pub fn reduced_loads(&self, link: usize) -> &[f64] {
         &self.link_loads[link]
     }
@@ -151,13 +152,13 @@ impl Accelerator {
 impl Network {
     /// The Erlang fixed point (reduced load) **approximation**.
     ///
-    /// Each link is solved on its own as a [`Knapsack`], offered the loads that the other links
-    /// admit, until the blocking probabilities settle. With bandwidths of 1 these are the
-    /// classical equations in Erlang's loss formula.
+    /// Each link is solved on its own by the Kaufman–Roberts recursion, offered the loads that the
+    /// other links admit, until the blocking probabilities settle. With bandwidths of 1 these are
+    /// the classical equations in Erlang's loss formula.
     ///
     /// # Errors
     ///
-    /// A link holds more than [`Knapsack::MAX_UNITS`] times the greatest common divisor of its
+    /// A link holds more than 2²² times the greatest common divisor of its
     /// bandwidths.
     pub fn fixed_point(&self) -> Result<FixedPoint, SizeError> {
         let equations = Equations::new(self)?;

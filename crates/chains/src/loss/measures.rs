@@ -16,6 +16,7 @@ pub struct Measures<V = f64> {
 
 impl<V> Measures<V> {
     /// Gathers the results of a method: two values a class, one a link, and ln G.
+    #[doc(hidden)]
     pub fn new(
         blocking: Vec<V>,
         carried_load: Vec<V>,

@@ -38,8 +38,8 @@ pub use alias::AliasTable;
 pub use error::{ClassLabel, DistributionError, NetworkError, SizeError};
 pub use exact::ExactCost;
 pub use fixed_point::FixedPoint;
+#[doc(hidden)]
 pub use knapsack::Knapsack;
 pub use measures::Measures;
 pub use network::{Class, Hop, Link, Network, NetworkBuilder};
 pub use poisson::TruncatedPoisson;
-pub use simplify::Simplified;

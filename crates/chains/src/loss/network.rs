@@ -208,6 +208,7 @@ impl Network {
 
     /// For each link, the `(class, bandwidth)` of the classes that use it, in class order.
     /// A class that never fits uses no link.
+    #[doc(hidden)]
     pub fn users(&self) -> Vec<Vec<(usize, u64)>> {
         let mut users = vec![Vec::new(); self.links.len()];
         for class in (0..self.class_count()).filter(|&class| self.max_calls(class) > 0) {

@@ -31,6 +31,7 @@ impl Network {
     /// Classes that never fit are dropped, and so are links that other links keep from
     /// overflowing. Each link is counted in the greatest common divisor of its bandwidths, and
     /// classes that then hold the same units on the same links are merged.
+    #[doc(hidden)]
     pub fn simplify(&self) -> Simplified {
         let users = self.users();
         let units: Vec<u64> = users.iter().map(|users| common_unit(users)).collect();

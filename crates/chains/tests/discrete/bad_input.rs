@@ -86,3 +86,26 @@ fn the_exact_solver_keeps_to_its_limits() {
     assert_says(solver.distribution(&queue(1), 4e8), "operations");
     assert_says(solver.distribution(&queue(1), 1e300), "steps");
 }
+
+#[test]
+fn a_false_bound_on_a_reward_is_found_out() {
+    let bounded = |bound| Measure::instantaneous(5.0, level().map(|r| r.bounded_by(bound)));
+    both_say(
+        ruin(1, 3, 0.5),
+        bounded(2.0),
+        "reward 0 of state 3 is 3, beyond its declared bound 2",
+    );
+    assert!(ExactSolver::new().solve(&ruin(1, 3, 0.5), &bounded(3.0)).is_ok());
+}
+
+#[test]
+fn only_a_probability_has_a_complement() {
+    both_say(queue(1), Measure::cumulative(1.0, level()).complement(), "have a complement");
+}
+
+#[test]
+fn ragged_rows_are_no_matrix() {
+    assert_eq!(MatrixChain::dtmc(&vec![vec![0.5, 0.5], vec![0.0, 1.0]]).unwrap().states(), 2);
+    assert_says(MatrixChain::dtmc(&vec![vec![0.5, 0.5], vec![1.0]]), "2 × 1");
+    assert_says(MatrixChain::dtmc(&vec![vec![0.5, 0.5], vec![0.2, 0.7]]), "state 1 sum to 0.8999");
+}

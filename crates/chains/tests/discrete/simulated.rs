@@ -194,3 +194,11 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_parts_of_a_tuple_are_its_keys_in_turn() {
+    let state = (7_u8, [8_i32, 9], true, 5_u64);
+    let chain = FnChain::ctmc(state, |_, _| {});
+    let keys: Vec<f64> = (0..chain.keys()).map(|axis| chain.key(&state, axis)).collect();
+    assert_eq!(keys, [7.0, 8.0, 9.0, 1.0, 5.0]);
+}

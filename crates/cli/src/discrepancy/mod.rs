@@ -57,8 +57,11 @@ pub(crate) fn measure(args: &DiscrepancyArgs) -> Result<Summary, Diagnostic> {
     let sample = Sample::new(&points.coordinates, points.dimension).map_err(Diagnostic::new)?;
     let sample = sample.work_limit(args.work_limit.unwrap_or(DEFAULT_WORK_LIMIT));
     let plural = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    let mut description =
-        format!("{} in {}", plural(sample.len(), "point"), plural(points.dimension, "dimension"));
+    let mut description = format!(
+        "{} in {}",
+        plural(sample.point_count(), "point"),
+        plural(points.dimension, "dimension")
+    );
     if points.header_lines > 0 {
         description += &format!(", after {}", plural(points.header_lines, "header line"));
     }

@@ -44,7 +44,7 @@ impl Solution {
                 let report = LossReport::from_report(&network, report)?;
                 effort = Some((report.size(), report.replicates()));
                 warnings.extend(stop_warning(report.stop_reason(), tolerance));
-                for warning in report.warnings() {
+                for warning in &report.warnings() {
                     match *warning {
                         Warning::NoVariation { output, .. } | Warning::Skewed { output, .. } => {
                             of_class[output].push(plain(warning));

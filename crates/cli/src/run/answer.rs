@@ -50,7 +50,7 @@ pub(super) fn find(
         Method::Exact => {
             // The work may grow with the states, at the solver's default ratio.
             let work = 4000 * wishes.max_states.max(5_000_000) as u64;
-            let solver = ExactSolver::new().max_states(wishes.max_states as u32).max_work(work);
+            let solver = ExactSolver::new().max_states(wishes.max_states).work_limit(work);
             solve(query, solver).map_err(Stop::Model)
         }
         _ => simulate(query, wishes, session, budget),
@@ -86,8 +86,8 @@ enum Stop {
 
 fn solve(query: &Query, solver: ExactSolver) -> Result<Finding, ModelError> {
     let solution = solver.solve(query, &query.measure())?;
-    let mut value = query.answer(solution.value(0));
-    if query.is_probability() {
+    let mut value = solution.value(0);
+    if query.measure().is_probability() {
         value = value.clamp(0.0, 1.0);
     }
     Ok(Finding {
@@ -111,7 +111,7 @@ fn simulate(
     let endless = chooser.pilot.ended() == 0 && query.measure().horizon().is_none();
     if wishes.method == Method::Auto && (endless || chooser.is_hopeless()) {
         // A chain whose paths are this long may still be small, and then a solution is in reach.
-        let solver = ExactSolver::new().max_states(1 << 16).max_work(LAST_RESORT_WORK);
+        let solver = ExactSolver::new().max_states(1 << 16).work_limit(LAST_RESORT_WORK);
         if let Ok(mut finding) = solve(query, solver) {
             finding.description += ", since paths are too long to simulate";
             return Ok(finding);
@@ -126,10 +126,11 @@ fn simulate(
         let error = match run(&mut choice, plan, sampling.size, wishes) {
             Err(error) => error,
             Ok(report) => {
-                let quantity = match query.is_probability() {
+                let measure = query.measure();
+                let quantity = match measure.is_probability() {
                     false => Quantity::Reward,
-                    true if query.answer(0.0) == 0.0 => Quantity::Probability,
-                    true => Quantity::Complement,
+                    true if measure.is_complement() => Quantity::Complement,
+                    true => Quantity::Probability,
                 };
                 let wanted = quantity == Quantity::Reward && choice.engine != Engine::MonteCarlo;
                 let path_variance = chooser.pilot.variance().filter(|_| wanted);

@@ -14,7 +14,7 @@ pub(crate) use args::RunArgs;
 use args::{SortKind, Wishes};
 use constants::Grid;
 use quasichain_prism::limits::TEXT_BYTES;
-use quasichain_prism::{Error, ErrorKind, Model, Program, Properties, Property, Query};
+use quasichain_prism::{Error, ErrorKind, Instance, Program, Properties, Property, Query};
 
 use crate::diagnostic::Diagnostic;
 use crate::input::Source;
@@ -114,10 +114,10 @@ fn name_of(property: Property<'_>) -> String {
     property.name().map_or_else(text, String::from)
 }
 
-fn compile(model: &Model, property: Property<'_>, wishes: &Wishes) -> Result<Query, Error> {
+fn compile(model: &Instance, property: Property<'_>, wishes: &Wishes) -> Result<Query, Error> {
     let query = model.query(property)?;
     match keys(&query, wishes) {
-        Some(keys) => query.with_keys("--sort", &keys),
+        Some(keys) => query.with_key_expressions("--sort", &keys),
         None => Ok(query),
     }
 }

@@ -54,7 +54,7 @@ fn store_row(row: Row) -> format::Row {
                 Quantity::Reward => format::Quantity::Reward,
             },
             path_variance: path_variance.map(Real),
-            report: store_report(&report),
+            report: store_report(&report).flipped(quantity == Quantity::Complement),
         },
         Answer::Failed(Diagnostic { message, place, help, exit }) => {
             let place = place.map(|place| {
@@ -81,7 +81,10 @@ fn restore_row(row: format::Row, confidence: f64) -> Result<Row, Fault> {
             return Err("a property has no output".into());
         }
         format::Answer::Sampled { quantity, path_variance, report } => Answer::Sampled(Sampled {
-            report: restore_report(report, confidence)?,
+            report: restore_report(
+                report.flipped(quantity == format::Quantity::Complement),
+                confidence,
+            )?,
             quantity: match quantity {
                 format::Quantity::Probability => Quantity::Probability,
                 format::Quantity::Complement => Quantity::Complement,
@@ -196,6 +199,18 @@ fn restore_report(report: format::Report, confidence: f64) -> Result<Report, Fau
     parts.outputs = report.outputs.into_iter().map(output).collect();
     parts.replicates = report.replicates.into_iter().map(replicate).collect();
     Ok(Report::from_parts(parts)?)
+}
+
+impl format::Report {
+    /// A complement is stored as the probability of its event. Taking 1 − x twice loses no bit,
+    /// since each value was made that way.
+    fn flipped(mut self, complement: bool) -> Self {
+        if complement {
+            let values = self.replicates.iter_mut().flat_map(|replicate| &mut replicate.values);
+            values.for_each(|value| value.0 = 1.0 - value.0);
+        }
+        self
+    }
 }
 
 fn store(values: Vec<f64>) -> Vec<Real> {

@@ -50,7 +50,7 @@ pub(super) enum Answer {
     Failed { message: String, help: Option<String>, usage: bool, place: Option<Place> },
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Quantity {
     Probability,

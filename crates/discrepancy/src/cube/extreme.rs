@@ -12,7 +12,7 @@ impl Sample<'_> {
     /// # Errors
     /// More than two dimensions, or [`Error::WorkLimit`] before any work is done.
     pub fn extreme(&self) -> Result<f64, Error> {
-        let n = self.len() as f64;
+        let n = self.point_count() as f64;
         match self.dimension() {
             1 => Ok(worst_in_strip(&self.sorted_column(0), n, n) / n),
             2 => {
@@ -25,7 +25,7 @@ impl Sample<'_> {
 
     /// Tries each vertical strip, which holds a run of consecutive points. Counts in points.
     fn worst_in_plane(&self) -> f64 {
-        let n = self.len() as f64;
+        let n = self.point_count() as f64;
         let order = self.order(0);
         let inner = order.iter().map(|&point| self.at(point, 0));
         let edges: Vec<f64> = [0.0].into_iter().chain(inner).chain([1.0]).collect();

@@ -80,8 +80,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The number of points, n.
-    #[allow(clippy::len_without_is_empty, reason = "a sample is never empty")]
-    pub fn len(&self) -> usize {
+    pub fn point_count(&self) -> usize {
         self.coordinates.len() / self.dimension
     }
 
@@ -111,7 +110,7 @@ impl<'a> Sample<'a> {
         let within =
             |(&x, (lower, upper))| lower <= x && (x < upper || upper == 1.0 && lower < 1.0);
         let inside = self.points().filter(|point| point.iter().zip(sides()).all(within)).count();
-        Ok(inside as f64 / self.len() as f64 - volume)
+        Ok(inside as f64 / self.point_count() as f64 - volume)
     }
 
     pub(crate) fn points(&self) -> impl Iterator<Item = &[f64]> {

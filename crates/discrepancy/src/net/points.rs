@@ -51,10 +51,10 @@ impl Sample<'_> {
     /// The m of n = bᵐ, for points that could be a net.
     fn net_exponent(&self, base: u32) -> Result<u32, Error> {
         check_base(base)?;
-        let m = self.len().ilog(base as usize);
+        let m = self.point_count().ilog(base as usize);
         let below = (base as usize).pow(m);
-        if below != self.len() {
-            return Err(Error::NotAPower { points: self.len(), base, below });
+        if below != self.point_count() {
+            return Err(Error::NotAPower { points: self.point_count(), base, below });
         }
         for (point, coordinates) in self.points().enumerate() {
             if let Some(coordinate) = coordinates.iter().position(|&x| x == 1.0) {
@@ -67,7 +67,7 @@ impl Sample<'_> {
     /// The first m digits of every coordinate, by axis, in each reading that differs. The
     /// literal reading stays because a scrambled point can truly lie just below a boundary.
     fn readings(&self, base: u32) -> Vec<Vec<Vec<u32>>> {
-        let n = self.len() as f64;
+        let n = self.point_count() as f64;
         let read = |nudge: f64| -> Vec<Vec<u32>> {
             let cell = |x: f64| ((x + nudge) * n).min(n - 1.0) as u32;
             (0..self.dimension()).map(|axis| self.column(axis).map(cell).collect()).collect()

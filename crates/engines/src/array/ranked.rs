@@ -56,10 +56,10 @@ impl Ranked {
         Ok(())
     }
 
-    pub(super) fn block(&mut self, first: usize, count: usize) -> Result<&[f64], Error> {
+    pub(super) fn block(&mut self, first: usize, count: usize) -> Result<&mut [f64], Error> {
         let width = self.coordinates.len();
         let Some((points, start)) = &self.source else {
-            return Ok(&self.rows[first * width..][..count * width]);
+            return Ok(&mut self.rows[first * width..][..count * width]);
         };
         let start = start + first as u64;
         self.rows.resize(count * width, 0.0);
@@ -74,6 +74,6 @@ impl Ranked {
                 interleave(&self.column, at, width, &mut self.rows);
             }
         }
-        Ok(&self.rows)
+        Ok(&mut self.rows)
     }
 }

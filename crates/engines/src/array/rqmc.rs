@@ -26,13 +26,14 @@ use crate::{Error, Plan, Points, Report, Sort};
 ///
 /// L'Ecuyer, Lécot and Tuffin, *Randomized Quasi-Monte Carlo Simulation of Markov Chains with an
 /// Ordered State Space*, §2.2. Their Array-Sobol is [`Sort::batch`] with
-/// [`fixed_matching`](Self::fixed_matching), and their Array-Korobov adds [`Points::korobov`].
+/// [`fixed_matching`](Self::fixed_matching) in Gray order, and their Array-Korobov is that sort
+/// with [`Points::korobov`].
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ArrayRqmc {
     points: Points,
     sort: Sort,
-    fixed_matching: bool,
+    fixed_matching: Option<Order>,
 }
 
 impl ArrayRqmc {
@@ -51,14 +52,19 @@ impl ArrayRqmc {
         Self { sort, ..self }
     }
 
-    /// Gives rank i the i-th Sobol' point at every step, as the paper does, and randomizes only
-    /// the uniforms. Other point sets are always matched so.
+    /// Gives rank i the i-th Sobol' point in `order` at every step, as the paper does, and
+    /// randomizes only the uniforms. Other point sets are always matched so.
     ///
     /// By default the coordinates that match points with chains are scrambled as well. Without
     /// that, chains that keep their ranks draw alike from step to step, and a model whose keys
     /// often tie can have far more variance than under Monte Carlo.
-    pub fn fixed_matching(self) -> Self {
-        Self { fixed_matching: true, ..self }
+    pub fn fixed_matching(self, order: Order) -> Self {
+        Self { fixed_matching: Some(order), ..self }
+    }
+
+    /// The name of the method.
+    pub fn name(&self) -> &'static str {
+        "Array-RQMC"
     }
 
     /// Estimates every output of `model`.
@@ -68,7 +74,7 @@ impl ArrayRqmc {
     /// If the plan is invalid, the points cannot serve its size, or the model fails, yields NaN
     /// or never stops.
     pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
-        let (job, shape) = (march::job(model, MAX_CHAINS)?, model.block_shape());
+        let (job, shape) = (march::job(self.name(), model, MAX_CHAINS)?, model.block_shape());
         self.sort.validate(shape.keys())?;
         drive(plan, &job, &|size| {
             let design = Design::new(self, shape, size)?;
@@ -135,11 +141,12 @@ impl Matched {
         let mut matched = Self { count, levels, points: None, offset: 0, ranks: None };
         match &method.points.0 {
             _ if width == 0 => {}
-            Family::Sobol(order, scramble) => {
+            Family::Sobol(scramble) => {
+                let order = method.fixed_matching.unwrap_or(Order::Gray);
                 let (axes, levels) = (if size == 1 { 1 } else { axes }, &matched.levels);
-                let net = sobol_by_rank(*order, size, width, axes, levels)?;
+                let net = sobol_by_rank(order, size, width, axes, levels)?;
                 let mut scramble = scramble.clone();
-                if !method.fixed_matching {
+                if method.fixed_matching.is_none() {
                     let (mixing, inner) = (Mixing::nested(size.ilog2(), levels), scramble);
                     scramble =
                         Arc::new(move |net, stream| inner(&mixing.apply(net, stream), stream));
@@ -218,7 +225,7 @@ impl Supply for Randomized<'_> {
     }
 
     fn block(&mut self, first: usize, count: usize) -> Result<&[f64], Error> {
-        self.uniforms.block(first, count)
+        Ok(self.uniforms.block(first, count)?)
     }
 
     fn levels(&self) -> &[Level] {

@@ -14,7 +14,7 @@ use crate::march::{self, BLOCK, Chains, Demand, Ledger, Limit, MAX_CHAINS, Suppl
 use crate::points::check_fit;
 use crate::run::Watch;
 use crate::sort::Level;
-use crate::{Approximation, Error, Sort};
+use crate::{Approximation, Error, Sort, Warning};
 
 /// Deterministic sorted QMC: all chains advance together, sorted by state, and each step takes
 /// the next block of a (t, s)-sequence.
@@ -24,8 +24,8 @@ use crate::{Approximation, Error, Sort};
 /// chains are sorted into b^d₁ batches on the first key, each into b^d₂ on the second, and so on.
 ///
 /// Nothing is random, so there is no interval; [`ArrayRqmc`](crate::ArrayRqmc) is the method with
-/// one. The first uniform of a sequence is 0, which a model with an unbounded quantile may not
-/// accept.
+/// one. The result converges only if states with equal keys have equal futures. Keys that never
+/// tell two chains apart draw [`Warning::TiedKeys`]. A uniform of 0 is given as 2⁻⁵³.
 ///
 /// Lécot and Tuffin, *Quasi-Monte Carlo Methods for Estimating Transient Measures of Discrete
 /// Time Markov Chains*, §2; El Haddad, Lécot and L'Ecuyer, *Quasi-Monte Carlo Simulation of
@@ -99,9 +99,11 @@ impl SortedQmc {
         let mut supply = self.blocks(size, axes, shape.uniforms().max(shape.initial_uniforms()))?;
         let (sort, watch) = (Sort::batch(), Watch::default());
         let ledger = Ledger::new(shape.outputs(), self.record_steps);
-        let mut chains = Chains::new(model, ledger, Limit::DEFAULT, &watch).sorted_by(&sort);
+        let mut chains =
+            Chains::new(model, ledger, Limit::DEFAULT, &watch).sorted_by(&sort).noting_ties();
         chains.run(size as usize, &mut supply)?;
-        Ok(Approximation::new(model, chains.ledger.finish(size)))
+        let warnings = chains.keys_always_tied().then_some(Warning::TiedKeys);
+        Ok(Approximation::new(model, chains.ledger.finish(size), warnings))
     }
 
     fn blocks(&self, size: u64, axes: usize, width: usize) -> Result<Blocks, Error> {
@@ -116,7 +118,7 @@ impl SortedQmc {
         let remedy = "give the sequence a coordinate for each key and each uniform of a step";
         check_fit(&sequence.points, size, axes + width, remedy)?;
         let base = sequence.points.base().filter(|&base| base >= 2).ok_or_else(|| {
-            Error::setting("the sequence", "without a base", "a digital sequence, as Faure's is")
+            Error::parameter("the sequence", "without a base", "a digital sequence, as Faure's is")
         })?;
         let total = exponent(size, base)?;
         let even = |axis| (total + (axes - 1 - axis) as u32) / axes as u32;
@@ -124,7 +126,7 @@ impl SortedQmc {
         if digits.len() != axes || digits.iter().map(|&d| u64::from(d)).sum::<u64>() != total.into()
         {
             let rule = "one for each key, and sum to the exponent of the size";
-            return Err(Error::setting("digits", format!("{digits:?}"), rule));
+            return Err(Error::parameter("digits", format!("{digits:?}"), rule));
         }
         let parts = digits.iter().map(|&d| (base as usize).pow(d));
         let levels = Level::nest(size as usize, parts.enumerate());
@@ -212,7 +214,9 @@ impl Supply for Blocks {
     }
 
     fn block(&mut self, first: usize, count: usize) -> Result<&[f64], Error> {
-        self.uniforms.block(first, count)
+        let uniforms = self.uniforms.block(first, count)?;
+        march::lift_zeros(uniforms);
+        Ok(uniforms)
     }
 
     fn levels(&self) -> &[Level] {

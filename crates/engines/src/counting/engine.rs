@@ -32,7 +32,7 @@ const STATE_CEILING: usize = 1 << 26;
 /// [truncation error](crate::Estimate::truncation_error).
 ///
 /// ```
-/// use quasichain_chains::discrete::{FnChain, Measure, StepModel};
+/// use quasichain_engines::discrete::{FnChain, Measure, StepModel};
 /// use quasichain_engines::{CountingRqmc, Plan};
 ///
 /// // The probability that an M/M/1/40 queue is full at time 150, from 8 trillion chains.
@@ -69,6 +69,11 @@ impl CountingRqmc {
         Self { max_states }
     }
 
+    /// The name of the method.
+    pub fn name(&self) -> &'static str {
+        "counting Array-RQMC"
+    }
+
     /// Estimates every output of `model`.
     ///
     /// # Errors
@@ -77,9 +82,9 @@ impl CountingRqmc {
     /// the model fails or never stops.
     pub fn run(&self, model: &impl DiscreteModel, plan: &Plan) -> Result<Report, Error> {
         if !(1..=STATE_CEILING).contains(&self.max_states) {
-            return Err(Error::setting("max states", self.max_states, "from 1 to 2^26"));
+            return Err(Error::parameter("max states", self.max_states, "from 1 to 2^26"));
         }
-        let job = Job { default_max_size: MAX_SIZE, ..march::job(model, MAX_SIZE)? };
+        let job = Job { default_max_size: MAX_SIZE, ..march::job(self.name(), model, MAX_SIZE)? };
         // Replicates pass their crowds on, with the rows that those have cached.
         let idle = Mutex::new(Vec::new());
         let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);

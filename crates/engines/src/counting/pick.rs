@@ -1,7 +1,5 @@
 //! The choice between counting the chains and listing them.
 
-use std::fmt;
-
 use quasichain_chains::discrete::DiscreteModel;
 use rand::SeedableRng;
 
@@ -22,10 +20,10 @@ const GROWN_SIZE: u64 = 1 << 18;
 /// The trial ends when it has moved this many runs of chains.
 const TRIAL_RUNS: usize = 1 << 17;
 
-/// The better of the two Array-RQMC engines for a discrete model. It displays as its name.
+/// The better of the two Array-RQMC engines for a discrete model.
 ///
 /// ```
-/// use quasichain_chains::discrete::{FnChain, Measure, Set, StepModel};
+/// use quasichain_engines::discrete::{FnChain, Measure, Set, StepModel};
 /// use quasichain_engines::{DiscreteRqmc, Plan};
 ///
 /// let walk = FnChain::dtmc(0_i32, |&x, row| {
@@ -35,7 +33,7 @@ const TRIAL_RUNS: usize = 1 << 17;
 /// let model = StepModel::new(walk, Measure::reach(100.0, Set::new(|&x| x == 10)))?;
 /// let plan = Plan::new(1 << 10).relative_tolerance(1e-6);
 /// let engine = DiscreteRqmc::pick(&model, &plan)?;
-/// assert_eq!(engine.to_string(), "counting");
+/// assert_eq!(engine.name(), "counting Array-RQMC");
 /// println!("{}", engine.run(&model, &plan)?.estimate(0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -71,6 +69,14 @@ impl DiscreteRqmc {
         })
     }
 
+    /// The name of the engine that was picked.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Counting(engine) => engine.name(),
+            Self::Array(engine) => engine.name(),
+        }
+    }
+
     /// Estimates every output of `model`.
     ///
     /// # Errors
@@ -81,15 +87,6 @@ impl DiscreteRqmc {
             Self::Counting(engine) => engine.run(model, plan),
             Self::Array(engine) => engine.run(model, plan),
         }
-    }
-}
-
-impl fmt::Display for DiscreteRqmc {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Counting(_) => "counting",
-            Self::Array(_) => "array",
-        })
     }
 }
 

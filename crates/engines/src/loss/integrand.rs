@@ -5,6 +5,8 @@ pub(super) type Uniforms<'a> = dyn FnMut(usize, &mut [f64]) + 'a;
 
 /// A function on the unit cube whose mean weight is G, up to a known factor.
 pub(super) trait Integrand: Sync {
+    /// The name of the method.
+    const NAME: &str;
     /// The most points in a block, a multiple of [`LANES`].
     const BLOCK: usize;
     /// Whether it has steps. The replicates then say nothing of a step that no point fell on.
@@ -31,7 +33,8 @@ pub(super) trait Integrand: Sync {
 pub(super) struct Sums {
     pub(super) weight: f64,
     pub(super) squared_weight: f64,
-    /// The draws that reached the end of a table which was expected to hold them all.
+    /// Positive if the samples are known to miss states that matter: a draw reached the end of
+    /// a table which was expected to hold them all, or a class is drawn far too seldom.
     pub(super) strays: f64,
     /// For each of the integrand's classes, the weight times the chance of losing a call.
     pub(super) lost: Vec<f64>,

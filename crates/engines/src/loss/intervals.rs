@@ -66,7 +66,7 @@ impl<'a> Reader<'a> {
             for &(class, factor) in terms.iter().filter(|&&(class, _)| network.max_calls(class) > 0)
             {
                 let (blocking, load) = (&blocking[class], network.loads()[class]);
-                for (value, lost) in values.iter_mut().zip(blocking.replicates()) {
+                for (value, lost) in values.iter_mut().zip(blocking.replicate_values()) {
                     *value += factor * load * (1.0 - lost);
                 }
                 let (lost, calls) = (blocking.mean().abs(), load * (1.0 - blocking.mean()).abs());
@@ -96,7 +96,7 @@ impl<'a> Reader<'a> {
     fn ln_normalization(&self) -> Estimate {
         let weight = self.report.column(self.level, Column::WEIGHT);
         let ln_mean = self.ln_scale + libm::log(weight.mean());
-        let linear = weight.replicates().iter().map(|w| ln_mean + (w / weight.mean() - 1.0));
+        let linear = weight.replicate_values().iter().map(|w| ln_mean + (w / weight.mean() - 1.0));
         widen(Estimate::mean_of(linear.collect(), self.level), self.rounding, self.unseen)
     }
 }

@@ -2,11 +2,11 @@
 
 use quasichain_chains::loss::Network;
 
-use super::LossReport;
 use super::integrand::{Integrand, Sums};
 use super::intervals::Column;
+use super::report::{LossReport, fingerprint};
 use crate::march::fill_uniforms;
-use crate::run::{Job, Quantity, Replicate, drive};
+use crate::run::{Job, Quantity, Replicate, Target, drive};
 use crate::stats::Sum;
 use crate::{Error, Plan, Points};
 
@@ -51,18 +51,21 @@ pub(super) fn replicate<I: Integrand>(
             truncation: rounding,
         }),
     };
-    let mut job = Job::new(readings.iter().enumerate().filter_map(quantity).collect());
+    let origin = format!("{}{}", I::NAME, fingerprint(network));
+    let mut job = Job::new(origin, readings.iter().enumerate().filter_map(quantity).collect());
     let discrete = I::DISCRETE && !job.quantities.is_empty();
+    let mut plan = Plan { targets: targets(plan, readings)?, ..plan.clone() };
     if discrete && plan.relative_tolerance.is_some() && plan.absolute_tolerance.is_none() {
         // For the same reason, this constant 1 makes the run grow until the least width that
         // `LossReport` allows is within the tolerance.
+        plan.targets.iter_mut().for_each(|all| all.push(Target::Output(job.quantities.len())));
         job.quantities.push(Quantity {
             numerator: Column::DISCRETE,
             denominator: None,
             truncation: 0.0,
         });
     }
-    let report = drive(plan, &job, &|size| {
+    let report = drive(&plan, &job, &|size| {
         let points = match source {
             Source::Independent => None,
             Source::Points(points) => Some(points.prepare(size, integrand.dimension().max(1))?),
@@ -114,4 +117,21 @@ pub(super) fn replicate<I: Integrand>(
         }))
     })?;
     LossReport::from_report(network, report)
+}
+
+/// The plan's targets, with each class replaced by its place among those that are sampled.
+fn targets(plan: &Plan, readings: &[Reading]) -> Result<Option<Vec<Target>>, Error> {
+    let Some(named) = &plan.targets else { return Ok(None) };
+    let sampled = |reading: &&Reading| matches!(reading, Reading::Sampled { .. });
+    let mut targets = Vec::new();
+    for &target in named {
+        target.validate(readings.len())?;
+        let Target::Output(class) = target else {
+            return Err(Error::parameter("a tolerance", "on a ratio", "on a class of the network"));
+        };
+        if sampled(&&readings[class]) {
+            targets.push(Target::Output(readings[..class].iter().filter(sampled).count()));
+        }
+    }
+    Ok(Some(targets))
 }

@@ -12,6 +12,20 @@ const EFFECTIVE_IN_ALL: f64 = 300.0;
 /// Weights are even, however few, if this share of the samples is effective.
 const EVEN: f64 = 0.4;
 
+/// The end of the origin of a report on `network`: an FNV-1a hash of all but its names.
+pub(super) fn fingerprint(network: &Network) -> String {
+    let mut words: Vec<u64> = network.links().iter().map(|link| link.capacity()).collect();
+    for (class, load) in network.loads().iter().enumerate() {
+        words.extend([load.to_bits(), network.route(class).len() as u64]);
+        words.extend(
+            network.route(class).iter().flat_map(|hop| [hop.link() as u64, hop.bandwidth()]),
+        );
+    }
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    let hash = words.iter().flat_map(|word| word.to_le_bytes()).fold(0xcbf2_9ce4_8422_2325, mix);
+    format!("; network {hash:016x}")
+}
+
 /// The result of estimating a loss network.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LossReport {
@@ -27,11 +41,12 @@ impl LossReport {
     ///
     /// # Errors
     ///
-    /// If the report is not from a network with as many classes, or G has no positive estimate.
+    /// If the report is from another network, or G has no positive estimate.
     /// A single shard may have none, and its estimates are then NaN.
     pub fn from_report(network: &Network, report: Report) -> Result<Self, Error> {
         let width = Column::CLASSES + network.class_count();
-        let foreign = report.replicates.iter().any(|replicate| replicate.values.len() != width)
+        let foreign = !(report.origin.is_empty() || report.origin.ends_with(&fingerprint(network)))
+            || report.replicates.iter().any(|replicate| replicate.values.len() != width)
             || report.quantities.iter().any(|q| q.numerator >= width);
         if foreign || report.replicates.is_empty() {
             return Err(Error::ShardMismatch { what: "network" });
@@ -67,8 +82,8 @@ impl LossReport {
     }
 
     /// Reasons to doubt the intervals. Show them with the results. An `output` is a class, from 0.
-    pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings.clone()
     }
 
     /// (Σ w)² / Σ w² over all samples: how many equal weights would be worth as much.
@@ -84,6 +99,11 @@ impl LossReport {
     /// The number of replicates that finished.
     pub fn replicates(&self) -> usize {
         self.report.replicates()
+    }
+
+    /// The seed of the plan.
+    pub fn seed(&self) -> u64 {
+        self.report.seed()
     }
 
     /// Why the run ended.

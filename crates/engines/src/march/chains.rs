@@ -31,6 +31,15 @@ impl Limit {
     }
 }
 
+/// What is known of whether the keys tell chains apart.
+#[derive(Clone, Copy, PartialEq)]
+enum Ties {
+    /// They do, or nobody asked.
+    Ignored,
+    NotSortedYet,
+    AtEverySort,
+}
+
 /// The chains of one replicate, with the buffers that advance them.
 pub(crate) struct Chains<'a, M: BlockModel> {
     model: &'a M,
@@ -44,6 +53,7 @@ pub(crate) struct Chains<'a, M: BlockModel> {
     survivors: Vec<u32>,
     values: Vec<f64>,
     stopped: Vec<bool>,
+    ties: Ties,
     pub(crate) ledger: Ledger,
 }
 
@@ -60,6 +70,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             survivors: Vec::new(),
             values: vec![0.0; BLOCK],
             stopped: vec![false; BLOCK],
+            ties: Ties::Ignored,
             ledger,
         }
     }
@@ -67,6 +78,16 @@ impl<'a, M: BlockModel> Chains<'a, M> {
     /// Sorts the chains before each step.
     pub(crate) fn sorted_by(self, sort: &'a Sort) -> Self {
         Self { arranger: Some(Arranger::new(sort, self.shape.keys())), ..self }
+    }
+
+    /// Prepares for [`keys_always_tied`](Self::keys_always_tied).
+    pub(crate) fn noting_ties(self) -> Self {
+        Self { ties: Ties::NotSortedYet, ..self }
+    }
+
+    /// Whether there was something to sort, and all keys were equal every time.
+    pub(crate) fn keys_always_tied(&self) -> bool {
+        self.ties == Ties::AtEverySort
     }
 
     /// Runs `count` new chains to their ends, adding their costs to the ledger.
@@ -152,7 +173,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             .map_err(Error::at(step))?;
             let Some(states) = self.states.get(block.clone()) else {
                 let rule = "the number asked for";
-                return Err(Error::setting(
+                return Err(Error::parameter(
                     "the number of initial states",
                     self.states.len(),
                     rule,
@@ -173,6 +194,9 @@ impl<'a, M: BlockModel> Chains<'a, M> {
     }
 
     fn sort(&mut self, step: usize, supply: &dyn Supply) -> Result<(), Error> {
+        if self.ties != Ties::Ignored && self.states.len() > 1 {
+            self.ties = if self.keys_differ(step)? { Ties::Ignored } else { Ties::AtEverySort };
+        }
         let Some(arranger) = &mut self.arranger else { return Ok(()) };
         if arranger.is_plain() && self.model.sort_all(&mut self.states) {
             return Ok(());
@@ -180,6 +204,20 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         arranger.arrange(&mut self.states, supply.levels(), step, &mut |states, axis, keys| {
             read_keys(self.model, &mut self.scratch, step, states, axis, keys)
         })
+    }
+
+    fn keys_differ(&mut self, step: usize) -> Result<bool, Error> {
+        for axis in 0..self.shape.keys() {
+            let mut first = None;
+            for states in self.states.chunks(BLOCK) {
+                let keys = &mut self.values[..states.len()];
+                read_keys(self.model, &mut self.scratch, step, states, axis, keys)?;
+                if keys.iter().any(|&key| key != *first.get_or_insert(key)) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     fn check_keys(&mut self, step: usize, block: Range<usize>) -> Result<(), Error> {

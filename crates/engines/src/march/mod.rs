@@ -54,7 +54,7 @@ pub(crate) trait Supply {
 pub(crate) fn checked_shape(model: &impl BlockModel) -> Result<Shape, Error> {
     let shape = model.block_shape();
     if shape.outputs() == 0 {
-        return Err(Error::setting("the model's number of outputs", 0, "at least 1"));
+        return Err(Error::parameter("the model's number of outputs", 0, "at least 1"));
     }
     for (name, value) in [
         ("the model's number of uniforms", shape.uniforms().max(shape.initial_uniforms())),
@@ -62,18 +62,36 @@ pub(crate) fn checked_shape(model: &impl BlockModel) -> Result<Shape, Error> {
         ("the model's number of keys", shape.keys()),
     ] {
         if value > MAX_WIDTH {
-            return Err(Error::setting(name, value, "at most 2^20"));
+            return Err(Error::parameter(name, value, "at most 2^20"));
         }
     }
     Ok(shape)
 }
 
 /// The job of estimating each output of a model.
-pub(crate) fn job(model: &impl BlockModel, size_limit: u64) -> Result<Job, Error> {
-    let quantities = (0..checked_shape(model)?.outputs()).map(|output| Quantity {
+pub(crate) fn job(method: &str, model: &impl BlockModel, size_limit: u64) -> Result<Job, Error> {
+    let shape = checked_shape(model)?;
+    let quantities = (0..shape.outputs()).map(|output| Quantity {
         numerator: output,
         denominator: None,
         truncation: model.truncation_error(output),
     });
-    Ok(Job { size_limit, ..Job::new(quantities.collect()) })
+    let steps = shape.horizon().map_or("any".into(), |steps| steps.to_string());
+    let (initial, uniforms, keys) = (shape.initial_uniforms(), shape.uniforms(), shape.keys());
+    let origin = format!("{method}; steps {steps}, uniforms {initial} + {uniforms}, keys {keys}");
+    Ok(Job {
+        size_limit,
+        complement: model.is_complement(),
+        ..Job::new(origin, quantities.collect())
+    })
+}
+
+/// Moves a deterministic sequence's 0 to the least randomized uniform, since models are promised
+/// values inside (0, 1).
+pub(crate) fn lift_zeros(uniforms: &mut [f64]) {
+    const LEAST: f64 = f64::EPSILON / 2.0;
+    quasichain_simd::dispatch(
+        #[inline(always)]
+        || uniforms.iter_mut().for_each(|u| *u = if *u == 0.0 { LEAST } else { *u }),
+    );
 }

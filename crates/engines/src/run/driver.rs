@@ -21,6 +21,10 @@ pub(crate) type Replicator<'a> =
 
 /// What an engine tells the driver about its replicates.
 pub(crate) struct Job {
+    /// The method and what it ran on, as far as the engine can tell.
+    pub(crate) origin: String,
+    /// Whether the values are 1 minus what the replicator gives.
+    pub(crate) complement: bool,
     /// What to estimate from the values of the replicates. Tolerances apply to these.
     pub(crate) quantities: Vec<Quantity>,
     /// The size to grow to if the plan names none.
@@ -30,8 +34,14 @@ pub(crate) struct Job {
 }
 
 impl Job {
-    pub(crate) fn new(quantities: Vec<Quantity>) -> Self {
-        Self { quantities, default_max_size: 1 << 24, size_limit: 1 << 48 }
+    pub(crate) fn new(origin: String, quantities: Vec<Quantity>) -> Self {
+        Self {
+            origin,
+            complement: false,
+            quantities,
+            default_max_size: 1 << 24,
+            size_limit: 1 << 48,
+        }
     }
 }
 
@@ -68,6 +78,7 @@ pub(crate) fn drive<'a>(
     if plan.size > job.size_limit {
         return Err(Error::TooLarge { size: plan.size, limit: job.size_limit });
     }
+    plan.targets.iter().flatten().try_for_each(|target| target.validate(job.quantities.len()))?;
     let driver = Driver::new(plan)?;
     let max_size = plan.max_size.unwrap_or(job.default_max_size).min(job.size_limit);
     let mut growth = Growth::new(plan, max_size);
@@ -85,7 +96,7 @@ pub(crate) fn drive<'a>(
                 replicator?
             }
         };
-        let replicates = match (driver.round(size, &replicator, previous.as_ref()), &previous) {
+        let mut replicates = match (driver.round(size, &replicator, previous.as_ref()), &previous) {
             // The engine has run out of room.
             (Err(Error::TooManyStates { .. } | Error::OutOfMemory { .. }), Some(report)) => {
                 return Ok(report.clone().stopped(StopReason::SizeLimit));
@@ -93,12 +104,19 @@ pub(crate) fn drive<'a>(
             (replicates, _) => replicates?,
         };
         let complete = replicates.len() == driver.indices.len();
-        let report = Report::new(plan, size, job.quantities.clone(), replicates);
+        if job.complement {
+            replicates.iter_mut().for_each(Replicate::complement);
+        }
+        let mut report = Report::new(plan, size, job.quantities.clone(), replicates);
+        report.origin.clone_from(&job.origin);
         if !complete {
             let cancelled = driver.watch.cancelled();
             let reason = if cancelled { StopReason::Cancelled } else { StopReason::TimeLimit };
             let partial = Some(report).filter(|report| report.replicates() >= 2);
             return previous.or(partial).map(|r| r.stopped(reason)).ok_or(Error::Interrupted);
+        }
+        if let Some(previous) = &previous {
+            report.note_lasting_skew(previous);
         }
         let time = driver.watch.deadline.map(|deadline| {
             deadline.saturating_duration_since(Instant::now()).div_duration_f64(began.elapsed())
@@ -131,7 +149,7 @@ impl<'a> Driver<'a> {
                 rayon::ThreadPoolBuilder::new()
                     .num_threads(threads.min(indices.len()))
                     .build()
-                    .map_err(|_| Error::setting("threads", threads, "what the system allows"))?,
+                    .map_err(|_| Error::parameter("threads", threads, "what the system allows"))?,
             ),
         };
         let watch = Watch {

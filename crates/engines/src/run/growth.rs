@@ -82,7 +82,11 @@ impl<'a> Growth<'a> {
 fn excess(plan: &Plan, report: &Report) -> (f64, StopReason) {
     let samples = report.size() as f64 * report.replicates() as f64;
     let (mut worst, mut reason) = (0.0_f64, StopReason::Tolerance);
-    for estimate in report.estimates() {
+    let estimates: Vec<Estimate> = match &plan.targets {
+        Some(targets) => targets.iter().map(|target| target.estimate(report)).collect(),
+        None => report.estimates().collect(),
+    };
+    for estimate in estimates {
         let allowed = f64::max(
             plan.absolute_tolerance.unwrap_or(0.0),
             plan.relative_tolerance.unwrap_or(0.0) * estimate.mean().abs(),

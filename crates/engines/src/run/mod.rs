@@ -5,9 +5,11 @@ mod growth;
 mod parts;
 mod plan;
 mod report;
+mod target;
 
 pub(crate) use driver::{Job, Stream, Watch, drive};
 pub use parts::{OutputParts, ReplicateParts, ReportParts};
 pub use plan::{Plan, Progress};
-pub(crate) use report::{Quantity, Replicate};
+pub(crate) use report::{Quantity, Replicate, check_output};
 pub use report::{Report, StopReason};
+pub(crate) use target::Target;

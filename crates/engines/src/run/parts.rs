@@ -26,6 +26,9 @@ use crate::{Error, Warning};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ReportParts {
+    /// The method and the shape of its model, in words that only [`Report::merge`] and
+    /// [`LossReport::from_report`](crate::loss::LossReport::from_report) compare. It may be empty.
+    pub origin: String,
     /// The number of chains or samples in a replicate.
     pub size: u64,
     /// The seed of the plan.
@@ -40,7 +43,7 @@ pub struct ReportParts {
     pub replicates: Vec<ReplicateParts>,
     /// Why the run ended.
     pub stop_reason: StopReason,
-    /// The warnings about the method. The others follow from the replicates.
+    /// The warnings that do not follow from the replicates.
     pub method_warnings: Vec<Warning>,
 }
 
@@ -77,8 +80,17 @@ pub struct ReplicateParts {
 impl Report {
     /// The contents of the report, as plain data.
     pub fn to_parts(&self) -> ReportParts {
-        let Self { size, seed, planned, confidence, quantities, replicates, stop_reason, notes } =
-            self.clone();
+        let Self {
+            origin,
+            size,
+            seed,
+            planned,
+            confidence,
+            quantities,
+            replicates,
+            stop_reason,
+            notes,
+        } = self.clone();
         let output = |Quantity { numerator, denominator, truncation }| OutputParts {
             numerator,
             denominator,
@@ -89,6 +101,7 @@ impl Report {
             ReplicateParts { index, values, step_values, variances, rounding_errors, cut_off }
         };
         ReportParts {
+            origin,
             size,
             seed,
             planned_replicates: planned,
@@ -116,17 +129,17 @@ impl Report {
         for ReplicateParts { index, values, .. } in &parts.replicates {
             if !(next..plan.replicates).contains(index) {
                 let rule = "above the one before it, and below the planned number";
-                return Err(Error::setting("the index of a replicate", index, rule));
+                return Err(Error::parameter("the index of a replicate", index, rule));
             }
             if values.len() != width {
                 let rule = "the same in every replicate";
-                return Err(Error::setting("the number of values", values.len(), rule));
+                return Err(Error::parameter("the number of values", values.len(), rule));
             }
             next = index + 1;
         }
         let positions = parts.outputs.iter().flat_map(|o| [Some(o.numerator), o.denominator]);
         if let Some(at) = positions.flatten().find(|&at| at >= width) {
-            return Err(Error::setting("the position of an output", at, "that of a value"));
+            return Err(Error::parameter("the position of an output", at, "that of a value"));
         }
 
         let quantity = |output: OutputParts| Quantity {
@@ -145,6 +158,10 @@ impl Report {
         let quantities = parts.outputs.into_iter().map(quantity).collect();
         let replicates = parts.replicates.into_iter().map(replicate).collect();
         let report = Self::new(&plan, parts.size, quantities, replicates);
-        Ok(Self { notes: parts.method_warnings, ..report.stopped(parts.stop_reason) })
+        Ok(Self {
+            origin: parts.origin,
+            notes: parts.method_warnings,
+            ..report.stopped(parts.stop_reason)
+        })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use super::Target;
 use crate::march::Limit;
 use crate::{Error, Report};
 
@@ -14,7 +15,7 @@ type Observer = Arc<dyn Fn(&Progress<'_>) + Send + Sync>;
 ///
 /// A run is a number of independent replicates of `size` chains each. Their spread gives the
 /// interval. With a tolerance or a time limit, `size` is only the start: the engine repeats the
-/// run at larger sizes and reports the last, which has the same bits as a plain run of that size.
+/// run at larger sizes and reports the last, whose estimates are those of a plain run of its size.
 ///
 /// ```
 /// use quasichain_engines::Plan;
@@ -35,6 +36,8 @@ pub struct Plan {
     pub(crate) cut_off: bool,
     pub(crate) absolute_tolerance: Option<f64>,
     pub(crate) relative_tolerance: Option<f64>,
+    /// `None` stands for every output.
+    pub(crate) targets: Option<Vec<Target>>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) max_size: Option<u64>,
     pub(crate) shard: Option<(usize, usize)>,
@@ -59,6 +62,7 @@ impl Plan {
             cut_off: false,
             absolute_tolerance: None,
             relative_tolerance: None,
+            targets: None,
             time_limit: None,
             max_size: None,
             shard: None,
@@ -116,6 +120,19 @@ impl Plan {
         Self { relative_tolerance: Some(tolerance), ..self }
     }
 
+    /// Applies the tolerances to `output`, and to no output that is not named so. For a loss
+    /// network it is the number of a class, from 0.
+    pub fn tolerance_on(mut self, output: usize) -> Self {
+        self.targets.get_or_insert_default().push(Target::Output(output));
+        self
+    }
+
+    /// Like [`tolerance_on`](Self::tolerance_on), for a [ratio](Report::ratio) of two outputs.
+    pub fn tolerance_on_ratio(mut self, numerator: usize, denominator: usize) -> Self {
+        self.targets.get_or_insert_default().push(Target::Ratio(numerator, denominator));
+        self
+    }
+
     /// Grows the size for at most this long, or until a tolerance is met.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
@@ -160,27 +177,31 @@ impl Plan {
             return Err(Error::TooFewReplicates { replicates: self.replicates });
         }
         if self.replicates > MAX_REPLICATES {
-            return Err(Error::setting("replicates", self.replicates, "at most 2^24"));
+            return Err(Error::parameter("replicates", self.replicates, "at most 2^24"));
         }
         if let Some(threads) = self.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {
-            return Err(Error::setting("threads", threads, "from 1 to 4096"));
+            return Err(Error::parameter("threads", threads, "from 1 to 4096"));
         }
         if !(self.confidence > 0.0 && self.confidence < 1.0) {
-            return Err(Error::setting("confidence", self.confidence, "between 0 and 1, as 0.95"));
+            return Err(Error::parameter(
+                "confidence",
+                self.confidence,
+                "between 0 and 1, as 0.95",
+            ));
         }
         for (name, tolerance) in [
             ("absolute tolerance", self.absolute_tolerance),
             ("relative tolerance", self.relative_tolerance),
         ] {
             if let Some(bad) = tolerance.filter(|t| !(t.is_finite() && *t > 0.0)) {
-                return Err(Error::setting(name, bad, "a positive number"));
+                return Err(Error::parameter(name, bad, "a positive number"));
             }
         }
         if let Some(max) = self.max_size.filter(|&max| max < self.size) {
-            return Err(Error::setting("max size", max, "at least the starting size"));
+            return Err(Error::parameter("max size", max, "at least the starting size"));
         }
         if let Some((index, count)) = self.shard {
-            let refuse = |rule| Err(Error::setting("shard", format!("{index}/{count}"), rule));
+            let refuse = |rule| Err(Error::parameter("shard", format!("{index}/{count}"), rule));
             if index >= count {
                 return refuse("an index from 0 to one less than the count");
             }

@@ -23,6 +23,22 @@ pub(crate) struct Replicate {
     pub(crate) rounding: Vec<f64>,
 }
 
+impl Replicate {
+    pub(crate) fn complement(&mut self) {
+        self.values.iter_mut().for_each(|value| *value = 1.0 - *value);
+    }
+}
+
+/// Returns `output`, or panics with more to say than an index would.
+#[track_caller]
+pub(crate) fn check_output(output: usize, outputs: usize) -> usize {
+    assert!(
+        output < outputs,
+        "there is no output {output}: the model has {outputs}, counted from 0"
+    );
+    output
+}
+
 /// A number to estimate from the values of the replicates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Quantity {
@@ -66,10 +82,13 @@ impl fmt::Display for StopReason {
 
 /// The replicates of a run, and the estimates that they give.
 ///
+/// It prints as one estimate a line, then a stop short of the goal, if any, and the warnings.
+///
 /// Methods that take the number of an output panic if the model has no such output, as indexing
 /// a slice does.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report {
+    pub(crate) origin: String,
     pub(crate) size: u64,
     pub(crate) seed: u64,
     /// The number of replicates in all shards together.
@@ -78,7 +97,7 @@ pub struct Report {
     pub(crate) quantities: Vec<Quantity>,
     pub(crate) replicates: Vec<Replicate>,
     pub(crate) stop_reason: StopReason,
-    /// Warnings about the method, as opposed to those that follow from the replicates.
+    /// The warnings that do not follow from the replicates.
     pub(crate) notes: Vec<Warning>,
 }
 
@@ -90,6 +109,7 @@ impl Report {
         replicates: Vec<Replicate>,
     ) -> Self {
         Self {
+            origin: String::new(),
             size,
             seed: plan.seed,
             planned: plan.replicates,
@@ -105,9 +125,29 @@ impl Report {
         Self { stop_reason, ..self }
     }
 
+    /// Keeps the warnings of skewness at the size before, where this size leans the same way.
+    ///
+    /// A run goes on when it meets a rare large cost and stops when it meets none, so the last
+    /// size alone understates the skewness.
+    pub(super) fn note_lasting_skew(&mut self, previous: &Self) {
+        for warning in previous.warnings() {
+            if let Warning::Skewed { output } = warning
+                && Warning::lasts(&previous.estimate(output), &self.estimate(output))
+            {
+                self.notes.push(warning);
+            }
+        }
+    }
+
+    /// The number of outputs.
+    pub fn outputs(&self) -> usize {
+        self.quantities.len()
+    }
+
     /// The expected total of one output.
+    #[track_caller]
     pub fn estimate(&self, output: usize) -> Estimate {
-        self.estimate_at(self.level(), output)
+        self.estimate_at(self.level(), check_output(output, self.outputs()))
     }
 
     /// The estimates of all outputs, in order.
@@ -119,13 +159,19 @@ impl Report {
     /// The ratio of the means of two outputs, as a regenerative estimator needs.
     ///
     /// The interval is that of the delta method, and accounts for their correlation.
+    #[track_caller]
     pub fn ratio(&self, numerator: usize, denominator: usize) -> Estimate {
         Estimate::ratio(&self.estimate(numerator), &self.estimate(denominator), self.level())
     }
 
     /// The expected cost paid at `step` alone, if the plan [recorded](Plan::record_steps) steps
     /// and a chain got that far. Chains that stopped earlier count as 0.
+    ///
+    /// For a [`StepModel`](crate::discrete::StepModel) this is one term of its measure, and not
+    /// the measure at an earlier time.
+    #[track_caller]
     pub fn at_step(&self, step: usize, output: usize) -> Option<Estimate> {
+        check_output(output, self.outputs());
         let width = self.replicates.first()?.values.len();
         let at = step.checked_mul(width)?.checked_add(self.quantities[output].numerator)?;
         self.replicates.iter().any(|r| at < r.steps.len()).then(|| {
@@ -140,7 +186,7 @@ impl Report {
     /// Divided by another method's [`variance_per_sample`](Self::variance_per_sample), it gives
     /// that method's variance reduction factor.
     pub fn path_variance(&self, output: usize) -> Option<f64> {
-        let (at, mean) = (self.quantities[output].numerator, self.estimate(output).mean());
+        let (mean, at) = (self.estimate(output).mean(), self.quantities[output].numerator);
         let mut squares = Sum::default();
         for replicate in &self.replicates {
             let offset = replicate.values[at] - mean;
@@ -194,13 +240,15 @@ impl Report {
     ///
     /// # Errors
     ///
-    /// If the shards come from different plans, overlap or leave a gap. That they ran the same
-    /// model with the same engine is for the caller to see to.
+    /// If the shards overlap or leave a gap, or differ in their plans, their engines or the shapes
+    /// of their models. No engine sees a model's own parameters, so those, and the engine's
+    /// settings, are for the caller to keep the same.
     pub fn merge(shards: impl IntoIterator<Item = Self>) -> Result<Self, Error> {
         let mut shards = shards.into_iter();
         let mut whole = shards.next().ok_or(Error::MissingReplicate { index: 0 })?;
         for shard in shards {
             let differences = [
+                ("engine or model", shard.origin != whole.origin),
                 ("size", shard.size != whole.size),
                 ("seed", shard.seed != whole.seed),
                 ("number of replicates", shard.planned != whole.planned),
@@ -242,5 +290,18 @@ impl Report {
             None => numerator,
         }
         .with_truncation(truncation)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (output, estimate) in self.estimates().enumerate() {
+            f.write_str(if output == 0 { "" } else { "\n" })?;
+            estimate.fmt(f)?;
+        }
+        if !matches!(self.stop_reason, StopReason::Finished | StopReason::Tolerance) {
+            write!(f, "\nstopped: {}", self.stop_reason)?;
+        }
+        self.warnings().iter().try_for_each(|warning| write!(f, "\nwarning: {warning}"))
     }
 }

@@ -111,7 +111,11 @@ impl Sort {
     /// If a key is NaN, or `keys` does not hold up to 2³² − 1 whole points.
     pub fn order(&self, keys: &[f64], dimension: usize) -> Result<Vec<usize>, Error> {
         if dimension == 0 || !keys.len().is_multiple_of(dimension) {
-            return Err(Error::setting("dimension", dimension, "a divisor of the number of keys"));
+            return Err(Error::parameter(
+                "dimension",
+                dimension,
+                "a divisor of the number of keys",
+            ));
         }
         self.validate(dimension)?;
         let count = keys.len() / dimension;
@@ -136,7 +140,7 @@ impl Sort {
             return Ok(());
         }
         let rule = "one for each key of the model, none negative and not all 0";
-        Err(Error::setting("batch shares", format!("{shares:?}"), rule))
+        Err(Error::parameter("batch shares", format!("{shares:?}"), rule))
     }
 
     /// The number of coordinates that a point needs to be matched with a chain.

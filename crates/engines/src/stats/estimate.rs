@@ -6,7 +6,8 @@ use super::{Confidence, Sum};
 
 /// An estimate from independent replicates, with its standard error and Student-t interval.
 ///
-/// It prints as `mean ± half-width`, with only the digits that the interval supports.
+/// It prints as `mean ± half-width`, with only the digits that the interval supports, or with
+/// the decimals of a format such as `{:.3}`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
     mean: f64,
@@ -99,7 +100,7 @@ impl Estimate {
     }
 
     /// The independent values that were averaged. For a ratio they are its linearization.
-    pub fn replicates(&self) -> &[f64] {
+    pub fn replicate_values(&self) -> &[f64] {
         &self.replicates
     }
 }
@@ -107,19 +108,36 @@ impl Estimate {
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (mean, half_width) = (self.mean, self.half_width());
-        if !(half_width > 0.0 && half_width.is_finite() && mean.is_finite()) {
-            return f.pad(&format!("{mean} ± {half_width}"));
-        }
-        let decade = |x: f64| libm::log10(x).floor() as i32;
-        // The last digit shown is the second of the half-width.
-        let (first, last) = (decade(mean.abs().max(half_width)), decade(half_width) - 1);
-        f.pad(&if first >= -4 && last <= 0 {
-            let decimals = -last as usize;
-            format!("{mean:.decimals$} ± {half_width:.decimals$}")
-        } else {
-            let decimals = (decade(mean.abs()).max(last) - last) as usize;
-            format!("{mean:.decimals$e} ± {half_width:.1e}")
-        })
+        let text = match f.precision() {
+            Some(decimals) => format!("{mean:.decimals$} ± {half_width:.decimals$}"),
+            None => supported_digits(mean, half_width),
+        };
+        // `Formatter::pad` would take the precision for a length, and cut the text there.
+        let room = f.width().unwrap_or(0).saturating_sub(text.chars().count());
+        let before = match f.align() {
+            Some(fmt::Alignment::Right) => room,
+            Some(fmt::Alignment::Center) => room / 2,
+            _ => 0,
+        };
+        let fill = |count| f.fill().to_string().repeat(count);
+        let (before, after) = (fill(before), fill(room - before));
+        write!(f, "{before}{text}{after}")
+    }
+}
+
+fn supported_digits(mean: f64, half_width: f64) -> String {
+    if !(half_width > 0.0 && half_width.is_finite() && mean.is_finite()) {
+        return format!("{mean} ± {half_width}");
+    }
+    let decade = |x: f64| libm::log10(x).floor() as i32;
+    // The last digit shown is the second of the half-width.
+    let (first, last) = (decade(mean.abs().max(half_width)), decade(half_width) - 1);
+    if first >= -4 && last <= 0 {
+        let decimals = -last as usize;
+        format!("{mean:.decimals$} ± {half_width:.decimals$}")
+    } else {
+        let decimals = (decade(mean.abs()).max(last) - last) as usize;
+        format!("{mean:.decimals$e} ± {half_width:.1e}")
     }
 }
 
@@ -147,6 +165,7 @@ mod tests {
         for scale in [1e-200, 1e200] {
             assert!((of(&[scale, 3.0 * scale]).std_error() / scale - 1.0).abs() < 1e-15);
         }
+        assert_eq!(of(&[-1e200; 2]).std_error(), 0.0);
         assert_eq!(of(&[0.1; 7]).std_error(), 0.0);
         assert_eq!(of(&[0.1; 7]).mean(), 0.1);
     }
@@ -163,6 +182,44 @@ mod tests {
         let (top, bottom) = (top.with_truncation(0.5), bottom.with_truncation(1.0));
         let farthest = (3.0 + 0.5) / (2.0 - 1.0) - 1.5;
         assert_eq!(Estimate::ratio(&top, &bottom, top.confidence).truncation_error(), farthest);
+    }
+
+    #[test]
+    fn a_ratio_is_widened_by_the_truncation_of_either_side() {
+        let (top, bottom) = (of(&[2.0, 3.0, 13.0]), of(&[3.0, 4.0, 5.0]));
+        let ratio = |above, below| {
+            let (top, bottom) =
+                (top.clone().with_truncation(above), bottom.clone().with_truncation(below));
+            Estimate::ratio(&top, &bottom, top.confidence)
+        };
+        assert_eq!(ratio(1.0, 0.0).truncation_error(), 7.0 / 4.0 - 1.5);
+        assert_eq!(ratio(0.0, 2.0).truncation_error(), 6.0 / 2.0 - 1.5);
+        assert_eq!(ratio(0.0, 5.0).truncation_error(), f64::INFINITY);
+        assert_eq!(ratio(0.0, 0.0).replicate_values(), [0.875, 0.75, 2.875]);
+        let undefined = Estimate::ratio(&top, &of(&[0.0; 3]), top.confidence);
+        assert_eq!((undefined.mean(), undefined.half_width()), (f64::INFINITY, f64::INFINITY));
+        assert!(!undefined.varies());
+    }
+
+    #[test]
+    fn the_interval_contains_its_ends_and_no_more() {
+        let estimate = of(&[3.0, 3.0]).with_truncation(0.5);
+        let inside = [2.49, 2.5, 3.5, 3.51].map(|value| estimate.contains(value));
+        assert_eq!((inside, estimate.confidence()), ([false, true, true, false], 0.95));
+    }
+
+    #[test]
+    fn only_a_spread_beyond_rounding_counts() {
+        assert!(!of(&[0.0; 2]).varies() && !of(&[1e9, 1e9_f64.next_up()]).varies());
+        assert!(of(&[1e9, 1e9 + 1e-5]).varies() && of(&[-1.0, 1.0]).varies());
+    }
+
+    #[test]
+    fn a_precision_sets_the_decimals_and_cuts_nothing() {
+        let estimate = of(&[172.5428; 2]).with_truncation(0.0071);
+        assert_eq!(format!("{estimate:.2}"), "172.54 ± 0.01");
+        let padded = format!("{estimate:*>9.0}|{estimate:9.0}|{estimate:^10.0}");
+        assert_eq!(padded, "**173 ± 0|173 ± 0  | 173 ± 0  ");
     }
 
     #[test]

@@ -15,9 +15,8 @@ use crate::{Approximation, Error};
 /// Direct QMC: chain i is driven by point i of a deterministic sequence, which has a coordinate
 /// for every uniform along the path: T + 1 of them for T steps from a random initial state.
 ///
-/// Nothing is random, so there is no interval; [`Rqmc`](crate::Rqmc) is the method with one. The
-/// first point of a sequence is the origin, which a model with an unbounded quantile may not
-/// accept.
+/// Nothing is random, so there is no interval; [`Rqmc`](crate::Rqmc) is the method with one. A
+/// uniform of 0 is given as 2⁻⁵³.
 ///
 /// Lécot and Tuffin, *Comparison of Quasi-Monte Carlo-Based Methods for the Simulation of Markov
 /// Chains*, §3.1.
@@ -56,7 +55,7 @@ impl DirectQmc {
             return Err(Error::ZeroSize);
         }
         let dimension = path_dimension(shape).ok_or_else(|| {
-            Error::setting("the model's horizon", "unbounded", "fixed for direct QMC: use `Rqmc`")
+            Error::parameter("the model's horizon", "unbounded", "fixed for direct QMC: use `Rqmc`")
         })?;
         let sequence = match &self.sequence {
             Some(sequence) => sequence.clone(),
@@ -66,9 +65,9 @@ impl DirectQmc {
         let (ledger, watch) = (Ledger::new(shape.outputs(), self.record_steps), Watch::default());
         let mut chains = Chains::new(model, ledger, Limit::DEFAULT, &watch);
         run_paths(&mut chains, size, Batches::Small, &mut |column, out| {
-            column.read(&sequence, out)
+            column.read(&sequence, out).map(|()| march::lift_zeros(out))
         })?;
-        Ok(Approximation::new(model, chains.ledger.finish(size)))
+        Ok(Approximation::new(model, chains.ledger.finish(size), None))
     }
 }
 

@@ -43,6 +43,11 @@ impl LatinSupercube {
         Self { dimension, ..self }
     }
 
+    /// The name of the method.
+    pub fn name(&self) -> &'static str {
+        "Latin supercube sampling"
+    }
+
     /// Estimates every output of `model`.
     ///
     /// # Errors
@@ -50,9 +55,9 @@ impl LatinSupercube {
     /// If the plan is invalid, the points cannot serve its size or the dimension, or the model
     /// fails, yields NaN or never stops.
     pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
-        let job = march::job(model, MAX_CHAINS)?;
+        let job = march::job(self.name(), model, MAX_CHAINS)?;
         if !(1..=1 << 20).contains(&self.dimension) {
-            return Err(Error::setting("the dimension", self.dimension, "from 1 to 2^20"));
+            return Err(Error::parameter("the dimension", self.dimension, "from 1 to 2^20"));
         }
         drive(plan, &job, &|size| {
             let prepared = self.points.prepare(size, self.dimension)?;

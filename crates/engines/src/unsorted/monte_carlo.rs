@@ -21,13 +21,18 @@ impl MonteCarlo {
         Self
     }
 
+    /// The name of the method.
+    pub fn name(&self) -> &'static str {
+        "Monte Carlo"
+    }
+
     /// Estimates every output of `model`.
     ///
     /// # Errors
     ///
     /// If the plan is invalid, or the model fails, yields NaN or never stops.
     pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
-        let job = march::job(model, 1 << 48)?;
+        let job = march::job(self.name(), model, 1 << 48)?;
         drive(plan, &job, &|size| {
             Ok(Box::new(move |stream, watch| {
                 let ledger = Ledger::new(model.block_shape().outputs(), plan.record_steps);

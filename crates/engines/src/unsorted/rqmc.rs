@@ -59,6 +59,11 @@ impl Rqmc {
         Self { padding, ..self }
     }
 
+    /// The name of the method.
+    pub fn name(&self) -> &'static str {
+        "classical RQMC"
+    }
+
     /// Estimates every output of `model`.
     ///
     /// # Errors
@@ -70,14 +75,14 @@ impl Rqmc {
             Padding::Random => (Batches::Small, 1 << 48),
             Padding::LatinHypercube => (Batches::One, MAX_CHAINS),
         };
-        let (job, shape) = (march::job(model, size_limit)?, model.block_shape());
+        let (job, shape) = (march::job(self.name(), model, size_limit)?, model.block_shape());
         let dimension = match (self.dimension, path_dimension(shape)) {
             (Some(chosen), Some(all)) => chosen.min(all),
             (chosen, all) => chosen.or(all).unwrap_or(UNBOUNDED_DIMENSION),
         };
         if dimension > 1 << 20 {
             let rule = "at most 2^20: set a smaller one, or use Array-RQMC";
-            return Err(Error::setting("the dimension", dimension, rule));
+            return Err(Error::parameter("the dimension", dimension, rule));
         }
         drive(plan, &job, &|size| {
             let points =

@@ -13,8 +13,8 @@ use crate::{Error, Plan, Report, Warning};
 ///
 /// The sequence is van der Corput's, or Sobol's for several uniforms a step. Only the order is
 /// random, so the estimate has a bias of the order of 1 / size and its report carries
-/// [`Warning::Biased`]; the first uniform is 0. [`LatinSupercube`](crate::LatinSupercube) is the
-/// unbiased form. The size is at most 2³⁰.
+/// [`Warning::Biased`]. [`LatinSupercube`](crate::LatinSupercube) is the unbiased form. The size
+/// is at most 2³⁰, and a uniform of 0 is given as 2⁻⁵³.
 ///
 /// Lécot and Tuffin, *Comparison of Quasi-Monte Carlo-Based Methods for the Simulation of Markov
 /// Chains*, §3.1.3, with a block of its own for each step.
@@ -29,13 +29,18 @@ impl ScrambledStrategy {
         Self
     }
 
+    /// The name of the method.
+    pub fn name(&self) -> &'static str {
+        "scrambled strategy"
+    }
+
     /// Estimates every output of `model`.
     ///
     /// # Errors
     ///
     /// If the plan is invalid, or the model fails, yields NaN or never stops.
     pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
-        let (job, shape) = (march::job(model, MAX_CHAINS)?, model.block_shape());
+        let (job, shape) = (march::job(self.name(), model, MAX_CHAINS)?, model.block_shape());
         let width = shape.uniforms().max(shape.initial_uniforms()).max(1);
         let sequence = &Sobol::new(width)?.with_order(Order::Natural);
         let mut report = drive(plan, &job, &|size| {
@@ -50,6 +55,7 @@ impl ScrambledStrategy {
                     }
                     all.resize(size as usize, 0.0);
                     sequence.fill_coordinate(column.within_step, end - size, &mut all)?;
+                    march::lift_zeros(&mut all);
                     column.permute(&all, &order, out);
                     Ok(())
                 })?;

@@ -79,7 +79,7 @@ fn count(model: &StepModel<Keyed>, plan: &Plan) -> Result<Report, Error> {
 
 /// Each replicate's value of each output.
 fn replicates(report: &Report) -> Vec<Vec<f64>> {
-    report.estimates().map(|estimate| estimate.replicates().to_vec()).collect()
+    report.estimates().map(|estimate| estimate.replicate_values().to_vec()).collect()
 }
 
 /// Costs here are whole numbers, or a power of 2 times one, so no sum is rounded.
@@ -138,7 +138,7 @@ fn every_replicate_of_a_trillion_chains_has_nine_digits() {
     let exact = ExactSolver::new().solve(&queue(1), &measure).unwrap().value(0);
     let model = StepModel::new(queue(1), measure).unwrap();
     let estimate = count(&model, &Plan::new(1 << 40)).unwrap().estimate(0);
-    assert!(estimate.replicates().iter().all(|value| (value - exact).abs() < 1e-9));
+    assert!(estimate.replicate_values().iter().all(|value| (value - exact).abs() < 1e-9));
     assert!(
         (estimate.mean() - exact).abs() < 4.0 * estimate.std_error() + estimate.truncation_error()
     );
@@ -213,12 +213,12 @@ fn a_reward_is_read_only_where_it_counts() {
 fn the_pick_follows_the_chains_in_a_state() {
     let pick = |chain, size| {
         let model = StepModel::new(chain, Measure::cumulative(30.0, coordinates())).unwrap();
-        DiscreteRqmc::pick(&model, &Plan::new(size)).unwrap().to_string()
+        DiscreteRqmc::pick(&model, &Plan::new(size)).unwrap().name()
     };
-    assert_eq!(pick(queue(1), 1 << 14), "counting");
-    assert_eq!(pick(queue(1), 1 << 1), "array");
-    assert_eq!(pick(tree(), 1 << 10), "array");
-    assert_eq!(pick(tree(), 1 << 40), "counting");
+    assert_eq!(pick(queue(1), 1 << 14), "counting Array-RQMC");
+    assert_eq!(pick(queue(1), 1 << 1), "Array-RQMC");
+    assert_eq!(pick(tree(), 1 << 10), "Array-RQMC");
+    assert_eq!(pick(tree(), 1 << 40), "counting Array-RQMC");
 }
 
 #[test]

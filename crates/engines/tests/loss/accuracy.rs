@@ -102,7 +102,7 @@ fn idle_and_oversized_classes_are_ordinary() {
         let plan = Plan::new(16).relative_tolerance(1e-9);
         let report = method(&nothing_fits, &plan).unwrap();
         assert_agrees(name, &nothing_fits, &report);
-        assert_eq!((report.size(), report.warnings()), (16, &[][..]), "{name}");
+        assert_eq!((report.size(), report.warnings()), (16, vec![]), "{name}");
     }
 }
 

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use quasichain_engines::{Report, StopReason};
+use quasichain_engines::{Report, StopReason, Warning};
 
 use crate::*;
 
@@ -81,4 +81,48 @@ fn bad_requests_get_errors_that_name_the_cause() {
     let huge = star(&[4_000_000; 20], 200_000.0, 1000.0);
     let report = INVERSION(&star3(), &Plan::new(64)).unwrap().into_report();
     assert!(LossReport::from_report(&huge, report).is_err());
+}
+
+#[test]
+fn a_report_is_read_only_with_its_own_network() {
+    let shard = |network, index| LOOKAHEAD(network, &Plan::new(16).shard(index, 2)).unwrap();
+    let (ours, other) = (star3(), star(&[20, 30, 41], 5.0, 1.0));
+    assert!(LossReport::from_report(&other, shard(&ours, 0).into_report()).is_err());
+    let shards = [shard(&ours, 0), shard(&other, 1)].map(LossReport::into_report);
+    assert!(matches!(Report::merge(shards), Err(Error::ShardMismatch { .. })));
+}
+
+#[test]
+fn a_tolerance_can_name_a_class() {
+    // The first class never fits, so it is not among those sampled.
+    let classes: [(&[_], _); 4] =
+        [(&[(0, 99)], 1.0), (&[(0, 1)], 3.0), (&[(1, 1)], 60.0), (&[(0, 1), (1, 2)], 3.0)];
+    let network = network(&[14, 60], &classes);
+    let run =
+        |class| INVERSION(&network, &Plan::new(64).relative_tolerance(0.05).tolerance_on(class));
+    let width = |report: &LossReport, class: usize| {
+        let blocking = &report.measures().blocking()[class];
+        blocking.half_width() / blocking.mean()
+    };
+    let (rare, common) = (run(1).unwrap(), run(2).unwrap());
+    let widths = [width(&rare, 1), width(&common, 2), width(&common, 1)];
+    assert_eq!(widths.map(|width| width <= 0.05), [true, true, false], "{widths:?}");
+    assert!(run(4).is_err());
+    assert!(LOOKAHEAD(&network, &Plan::new(4).tolerance_on_ratio(1, 2)).is_err());
+}
+
+#[test]
+fn a_class_that_the_heuristic_starves_draws_a_warning() {
+    // The overload of the first link takes γ of the wide class, on the second, to 10⁻⁷.
+    let classes: [(&[_], _); 3] = [(&[(0, 1)], 4.0), (&[(1, 1)], 2.0), (&[(1, 100)], 1.0)];
+    let network = network(&[2, 104], &classes);
+    let report = INVERSION(&network, &Plan::new(1024)).unwrap();
+    assert!(
+        !report.measures().blocking()[1].contains(network.solve_exact().unwrap().blocking()[1])
+    );
+    assert!(matches!(report.warnings()[0], Warning::UnevenWeights { .. }));
+
+    let loads = ImportanceSampling::new().loads(network.loads().iter().copied());
+    let warnings = loads.run(&network, &Plan::new(1024)).unwrap().warnings();
+    assert!(!warnings.iter().any(|warning| matches!(warning, Warning::UnevenWeights { .. })));
 }

@@ -33,7 +33,7 @@ fn a_senseless_plan_is_refused() {
         plan().shard(0, 33),
         plan().shard(0, 2).relative_tolerance(0.1),
     ] {
-        assert_all_fail(&SUM, &plan, |e| matches!(e, Error::Setting { .. }));
+        assert_all_fail(&SUM, &plan, |e| matches!(e, Error::Parameter { .. }));
     }
 }
 
@@ -107,6 +107,9 @@ fn batch_shares_must_fit_the_keys() {
     for shares in [&[1.0][..], &[0.0, 0.0], &[2.0, -1.0], &[f64::NAN, 1.0]] {
         let outcome =
             ArrayRqmc::new().sort(Sort::batch_with_shares(shares)).run(&Walks(2), &Plan::new(8));
-        assert!(matches!(outcome, Err(Error::Setting { name: "batch shares", .. })), "{shares:?}");
+        assert!(
+            matches!(outcome, Err(Error::Parameter { name: "batch shares", .. })),
+            "{shares:?}"
+        );
     }
 }

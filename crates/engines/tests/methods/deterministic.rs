@@ -118,11 +118,11 @@ fn a_sequence_without_the_net_property_is_refused() {
         assert!(matches!(error, Error::NotANet { block: 0, base: 2, .. }), "{error}");
     }
     let halton = SortedQmc::new().sequence(Halton::new(4).unwrap()).run(&model, 8);
-    assert!(matches!(halton, Err(Error::Setting { name: "the sequence", .. })));
+    assert!(matches!(halton, Err(Error::Parameter { name: "the sequence", .. })));
     let size = SortedQmc::new().run(&model, 128);
     assert!(matches!(size, Err(Error::NotAPower { size: 128, base: 5, suggestion: 125 })));
     let digits = SortedQmc::new().digits(&[1, 1, 2]).run(&model, 125);
-    assert!(matches!(digits, Err(Error::Setting { name: "digits", .. })));
+    assert!(matches!(digits, Err(Error::Parameter { name: "digits", .. })));
 }
 
 #[test]
@@ -147,5 +147,32 @@ fn direct_qmc_gives_each_chain_one_point() {
 
     let short = DirectQmc::new().sequence(Halton::new(4).unwrap()).run(&model, 8);
     assert!(matches!(short, Err(Error::Dimension { needed: 5, available: 4, .. })));
-    assert!(matches!(DirectQmc::new().run(&BusyPeriod, 8), Err(Error::Setting { .. })));
+    assert!(matches!(DirectQmc::new().run(&BusyPeriod, 8), Err(Error::Parameter { .. })));
+}
+
+#[test]
+fn an_unbounded_quantile_never_gets_a_zero() {
+    let square = Custom {
+        shape: Shape::steps(2),
+        advance: |_, x, u| x + math::normal_quantile(u[0]),
+        cost: |step, x| if step == 2 { x * x } else { 0.0 },
+        ..SUM
+    };
+    let size = 1 << 14;
+    let scrambled = ScrambledStrategy::new().run(&square, &Plan::new(size).replicates(2)).unwrap();
+    let sorted = SortedQmc::new().run(&square, size).unwrap().value(0);
+    let direct = DirectQmc::new().run(&square, size).unwrap().value(0);
+    for value in [sorted, direct, scrambled.estimate(0).mean()] {
+        assert!((value - 2.0).abs() < 0.05, "{value}");
+    }
+}
+
+#[test]
+fn keys_that_sort_nothing_draw_a_warning() {
+    let warnings = |shape| SortedQmc::new().run(&Custom { shape, ..SUM }, 64).unwrap().warnings();
+    assert_eq!(warnings(Shape::steps(5).with_keys(0)), [Warning::TiedKeys]);
+    assert_eq!(warnings(Shape::steps(1).with_keys(0)), []);
+    assert_eq!(warnings(Shape::steps(5)), []);
+    let still = Custom { advance: |_, x, _| x, ..SUM };
+    assert_eq!(SortedQmc::new().run(&still, 1024).unwrap().warnings(), [Warning::TiedKeys]);
 }

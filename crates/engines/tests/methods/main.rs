@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod deterministic;
+mod inventory;
 mod means;
 mod models;
 mod plans;

@@ -2,6 +2,8 @@
 
 use quasichain_engines::*;
 
+use quasichain_engines::lowdisc::Order;
+
 use crate::models::*;
 
 #[test]
@@ -76,7 +78,7 @@ fn sorting_cuts_the_variance_by_hundreds() {
     for sort in [Sort::default(), Sort::batch()] {
         assert!(factor(ArrayRqmc::new().sort(sort)) > 280.0);
     }
-    assert!(factor(ArrayRqmc::new().fixed_matching()) > 280.0);
+    assert!(factor(ArrayRqmc::new().fixed_matching(Order::Gray)) > 280.0);
     assert!(factor(ArrayRqmc::new().points(Points::korobov())) > 100.0);
 }
 
@@ -89,7 +91,7 @@ fn chains_that_keep_their_ranks_do_no_worse_than_monte_carlo() {
         3.15 / method.run(&Queue(0.8), &plan).unwrap().variance_per_sample(0)
     };
     assert!((1.0..20.0).contains(&factor(unsorted.clone())));
-    assert!(factor(unsorted.fixed_matching()) < 0.1);
+    assert!(factor(unsorted.fixed_matching(Order::Gray)) < 0.1);
 }
 
 /// Two walks, and the product of their squares at the end, which no one key predicts.

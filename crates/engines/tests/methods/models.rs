@@ -150,8 +150,9 @@ pub(crate) fn under_every_method(
         ("array, Hilbert", array().sort(Sort::hilbert().coarse())),
         ("array, score", array().sort(Sort::score(|_, keys| keys.iter().map(|k| k * k).sum()))),
         ("array, no sort", array().sort(Sort::none())),
-        ("array, nested", array().points(Points::sobol_with(Order::Natural, NestedScramble))),
-        ("array, shift", array().points(Points::sobol_with(Order::Gray, DigitalShift))),
+        ("array, nested", array().points(Points::sobol_with(NestedScramble))),
+        ("array, fixed matching", array().fixed_matching(Order::Natural)),
+        ("array, shift", array().points(Points::sobol_with(DigitalShift))),
         ("array, Korobov", array().points(Points::korobov())),
         ("array, Halton", array().points(halton())),
     ];

@@ -78,7 +78,7 @@ fn cancelling_returns_the_result_so_far() {
 
     let partial = cancelled(Plan::new(8), |p| p.finished == 5).unwrap();
     assert_eq!(partial.stop_reason(), StopReason::Cancelled);
-    assert_eq!(partial.estimate(0).replicates(), &whole.replicates()[..5]);
+    assert_eq!(partial.estimate(0).replicate_values(), &whole.replicate_values()[..5]);
 
     let growing = cancelled(Plan::new(8).relative_tolerance(1e-12), |p| p.size > 8).unwrap();
     assert_eq!((growing.stop_reason(), growing.estimate(0)), (StopReason::Cancelled, whole));
@@ -114,4 +114,32 @@ fn rounding_noise_does_not_pass_for_precision() {
     let report = ArrayRqmc::new().run(&die, &plan).unwrap();
     assert_eq!(report.stop_reason(), StopReason::SizeLimit);
     assert!(matches!(report.warnings()[..], [Warning::NoVariation { .. }]));
+}
+
+#[test]
+fn shards_of_another_engine_or_horizon_are_refused() {
+    let plan = |index| Plan::new(8).shard(index, 2);
+    let first = ArrayRqmc::new().run(&SUM, &plan(0)).unwrap();
+    let longer = Custom { shape: Shape::steps(6), ..SUM };
+    for second in [Rqmc::new().run(&SUM, &plan(1)), ArrayRqmc::new().run(&longer, &plan(1))] {
+        let stored = Report::from_parts(second.unwrap().to_parts()).unwrap();
+        let merged = Report::merge([first.clone(), stored]);
+        assert!(matches!(merged, Err(Error::ShardMismatch { what: "engine or model" })));
+    }
+}
+
+#[test]
+fn a_report_prints_what_a_reader_must_not_miss() {
+    let constant = Custom { shape: Shape::steps(1).with_outputs(2), cost: |_, _| 1.0, ..SUM };
+    let plan = Plan::new(8).absolute_tolerance(1e-9).max_size(8);
+    let shown = format!("{:.1}", ArrayRqmc::new().run(&constant, &plan).unwrap());
+    let start = "2.0 ± 0.0\n2.0 ± 0.0\nstopped: the largest size was reached\nwarning: all repl";
+    assert!(shown.starts_with(start), "{shown}");
+    assert_eq!(ArrayRqmc::new().run(&SUM, &Plan::new(8)).unwrap().to_string().lines().count(), 1);
+}
+
+#[test]
+#[should_panic(expected = "there is no output 1: the model has 1")]
+fn a_missing_output_is_named() {
+    MonteCarlo::new().run(&SUM, &Plan::new(1)).unwrap().estimate(1);
 }

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use quasichain_simd::dispatch;
 
-use super::{cbc, merit, mul_mod};
+use super::{
+    gcd, {cbc, merit, mul_mod},
+};
 use crate::unit::cell_of_fraction;
 use crate::{Error, PointSet, check};
 
@@ -50,10 +52,14 @@ impl Lattice {
     /// [`search_multiplier`](crate::search_multiplier) find good ones.
     ///
     /// # Errors
-    /// If `dimension` is not from 1 to 100,000, or `count` not from 1 to [`Self::MAX_POINTS`].
+    /// If `dimension` is not from 1 to 100,000, `count` not from 1 to [`Self::MAX_POINTS`], or
+    /// `multiplier` shares a factor with `count`, which makes coordinates repeat.
     pub fn korobov(count: u64, multiplier: u64, dimension: usize) -> Result<Self, Error> {
         check::point_count(count, 1, Self::MAX_POINTS)?;
         check::dimension(dimension, check::MAX_DIMENSION)?;
+        if gcd(multiplier, count) != 1 {
+            return Err(Error::Multiplier { multiplier, count });
+        }
         let powers = std::iter::successors(Some(1), |&z| Some(mul_mod(z, multiplier, count)));
         Self::new(count, &powers.take(dimension).collect::<Vec<_>>())
     }

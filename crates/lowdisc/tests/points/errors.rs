@@ -44,6 +44,7 @@ fn the_largest_dimensions_are_served() {
 #[test]
 fn counts() {
     check(Lattice::new(0, &[1]), "cannot make 0 points");
+    check(Lattice::korobov(1024, 512, 2), "512 shares a factor with 1024");
     check(Lattice::korobov(0, 1, 2), "cannot make 0 points");
     check(Lattice::new(u64::MAX, &[1]), "from 1 to 4503599627370496");
     check(Hammersley::new(0, 2), "cannot make 0 points");

@@ -41,23 +41,23 @@ impl Program {
 
     /// Checks and compiles the model. No state but the initial one is looked at.
     ///
-    /// `constants` also serves the properties that the model is later [asked](Model::query).
+    /// `constants` also serves the properties that the model is later [asked](Instance::query).
     /// A constant that nothing uses needs no value.
     ///
     /// # Errors
     ///
     /// On an unknown name, a type error, a cyclic definition, a missing constant, or a breach of
     /// the rules for modules and variables.
-    pub fn build(&self, constants: &Constants) -> Result<Model> {
-        Ok(Model(Arc::new(build::build(&self.0, constants)?)))
+    pub fn build(&self, constants: &Constants) -> Result<Instance> {
+        Ok(Instance(Arc::new(build::build(&self.0, constants)?)))
     }
 }
 
-/// A compiled DTMC or CTMC. Clones share everything.
+/// A [`Program`] with values for its constants, compiled to a DTMC or CTMC. Clones share everything.
 #[derive(Clone, Debug)]
-pub struct Model(pub(crate) Arc<Compiled>);
+pub struct Instance(pub(crate) Arc<Compiled>);
 
-impl Model {
+impl Instance {
     /// Whether this is a DTMC or a CTMC.
     pub fn time(&self) -> Time {
         if self.0.program.continuous { Time::Continuous } else { Time::Discrete }

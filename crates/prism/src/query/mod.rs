@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::expr::{Code, Guard, Scope, Term};
 use crate::model::{Compiled, Rewards};
 use crate::syntax::{Parser, ast};
-use crate::{Error, ErrorKind, Model, Property, State};
+use crate::{Error, ErrorKind, Instance, Property, State};
 
 /// A bound on the rates that is this many times the largest one met would waste too many steps.
 const LOOSE_BOUND: f64 = 2.0;
@@ -27,10 +27,8 @@ const LOOSE_BOUND: f64 = 2.0;
 /// when a state is listed as a successor, and travels with the state.
 #[derive(Clone)]
 pub struct Query {
-    model: Model,
+    model: Instance,
     measure: Measure<State>,
-    complement: bool,
-    probability: bool,
     leading: Vec<usize>,
     keys: Keys,
     rate_bound: OnceLock<Option<f64>>,
@@ -43,7 +41,7 @@ enum Keys {
 }
 
 impl Query {
-    pub(crate) fn new(model: &Model, property: Property<'_>) -> Result<Self> {
+    pub(crate) fn new(model: &Instance, property: Property<'_>) -> Result<Self> {
         let (compiled, body) = (&model.0, &property.syntax.body);
         let read = in_scope(compiled, &property.among.declarations, |scope| {
             Question::new(body, compiled, scope)
@@ -62,7 +60,6 @@ impl Query {
             goal.variables(&mut read);
             Lead::Distance(Code::new(&score::distance(goal, true, &body.at), &compiled.variables))
         };
-        let probability = matches!(question, Question::Next(_) | Question::Until { .. });
         let (lead, measure) = match question {
             Question::Next(goal) => (towards(&goal), Measure::next(set(model, &goal))),
             Question::Until { from, to, allowed, goal } => {
@@ -94,29 +91,19 @@ impl Query {
                 (lead, Measure::instantaneous(time, [Reward::fallible(value)]))
             }
         };
+        let measure = if complement { measure.complement() } else { measure };
+        let measure = measure.tied_to(Arc::as_ptr(compiled).addr());
         let leading = score::by_influence(read, compiled);
         let keys = Keys::Score(Arc::new(Score::new(lead, &leading, compiled)));
         let (model, rate_bound) = (model.clone(), OnceLock::new());
-        Ok(Self { model, measure, complement, probability, leading, keys, rate_bound })
+        Ok(Self { model, measure, leading, keys, rate_bound })
     }
 
-    /// What to compute on this chain. It has one output, which [`answer`](Self::answer) turns
-    /// into the value of the property.
+    /// What to compute on this chain. Its one output is the value of the property.
+    ///
+    /// It reads the states of this query's [`Instance`], and refuses a query of any other.
     pub fn measure(&self) -> Measure<State> {
         self.measure.clone()
-    }
-
-    /// The value of the property, from that of the measure.
-    ///
-    /// `G`, `W`, `R` and a negated path are measured by the paths that violate them, so their
-    /// answer is 1 minus the value. Any other is the value itself.
-    pub fn answer(&self, value: f64) -> f64 {
-        if self.complement { 1.0 - value } else { value }
-    }
-
-    /// Whether the property is a `P` rather than an `R`.
-    pub fn is_probability(&self) -> bool {
-        self.probability
     }
 
     /// The variables that the property reads, then those that they depend on, and so on.
@@ -130,7 +117,7 @@ impl Query {
     /// # Errors
     ///
     /// If an expression is not valid in the model.
-    pub fn with_keys(self, name: &str, text: &str) -> Result<Self> {
+    pub fn with_key_expressions(self, name: &str, text: &str) -> Result<Self> {
         let (expressions, model) = (Parser::new(name, text)?.expressions()?, &self.model.0);
         let codes = in_scope(model, &ast::Declarations::default(), |scope| {
             let compile = |expr| Ok(Code::new(&scope.resolve(expr)?.0, &model.variables));
@@ -195,6 +182,11 @@ impl Chain for Query {
         self.model.0.describe(state)
     }
 
+    /// The measure's closures keep the instance alive, so no other can take its address.
+    fn identity(&self) -> usize {
+        Arc::as_ptr(&self.model.0).addr()
+    }
+
     /// A bound that the ranges of the variables prove, unless it is far above the rates that a
     /// [`Survey`] meets.
     fn rate_bound(&self) -> Option<f64> {
@@ -213,10 +205,7 @@ impl Chain for Query {
 
 impl fmt::Debug for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Query")
-            .field("measure", &self.measure)
-            .field("complement", &self.complement)
-            .finish_non_exhaustive()
+        f.debug_struct("Query").field("measure", &self.measure).finish_non_exhaustive()
     }
 }
 
@@ -243,18 +232,18 @@ fn in_scope<T>(
 
 /// `function`, with errors that name the state.
 fn of_state<T, F: Fn(&Compiled, &State) -> Result<T>>(
-    model: &Model,
+    model: &Instance,
     function: F,
 ) -> impl Fn(&State) -> std::result::Result<T, ModelError> + use<T, F> {
     let model = Arc::clone(&model.0);
     move |state| function(&model, state).map_err(|e| ModelError::new(model.in_state(e, state)))
 }
 
-fn set(model: &Model, condition: &Term) -> Set<State> {
+fn set(model: &Instance, condition: &Term) -> Set<State> {
     let guard = Guard::new(condition, &model.0.variables);
     Set::fallible(of_state(model, move |_, state| guard.holds(&state.words)))
 }
 
-fn earning(model: &Model, rewards: Arc<Rewards>) -> Reward<State> {
+fn earning(model: &Instance, rewards: Arc<Rewards>) -> Reward<State> {
     Reward::fallible(of_state(model, move |model, state| rewards.earning(model, state)))
 }

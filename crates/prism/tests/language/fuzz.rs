@@ -57,11 +57,17 @@ fn exercise(model: &str, properties: &str) -> Result<usize, Error> {
     let mut solved = 0;
     for property in Properties::parse("properties", properties)?.iter() {
         let Ok(query) = model.query(property).inspect_err(check_place) else { continue };
-        match ExactSolver::new().max_states(1000).max_work(1 << 20).solve(&query, &query.measure())
+        match ExactSolver::new()
+            .max_states(1000)
+            .work_limit(1 << 20)
+            .solve(&query, &query.measure())
         {
             Ok(solution) => {
-                let value = query.answer(solution.value(0));
-                assert!(!query.is_probability() || (-1e-9..1.0 + 1e-9).contains(&value), "{value}");
+                let value = solution.value(0);
+                assert!(
+                    !query.measure().is_probability() || (-1e-9..1.0 + 1e-9).contains(&value),
+                    "{value}"
+                );
                 solved += 1;
             }
             Err(error) => error.downcast_ref().into_iter().for_each(check_place),

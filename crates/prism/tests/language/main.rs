@@ -24,7 +24,7 @@ fn query(model: &str, property: &str) -> Query {
 
 fn solve(query: &Query) -> Result<f64, Error> {
     match ExactSolver::new().solve(query, &query.measure()) {
-        Ok(solution) => Ok(query.answer(solution.value(0))),
+        Ok(solution) => Ok(solution.value(0)),
         Err(error) => Err(error.downcast_ref::<Error>().expect("a fault in the text").clone()),
     }
 }

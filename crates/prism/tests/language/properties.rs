@@ -138,3 +138,13 @@ fn what_is_unsupported_is_named() {
         assert!(error.message().contains(name), "{property}: {error}");
     }
 }
+
+#[test]
+fn a_measure_refuses_the_chain_of_another_instance() {
+    let model = |low| format!("dtmc module m x : [{low}..9] init 3; [] true -> true; endmodule");
+    let [ours, other] = [0, -5].map(|low| crate::query(&model(low), "P=? [ X x=3 ]"));
+    let solver = quasichain_prism::discrete::ExactSolver::new();
+    assert_eq!(solver.solve(&ours.clone(), &ours.measure()).unwrap().value(0), 1.0);
+    let message = solver.solve(&&other, &ours.measure()).unwrap_err().to_string();
+    assert!(message.contains("another chain"), "{message}");
+}

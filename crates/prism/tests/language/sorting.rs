@@ -32,11 +32,11 @@ fn the_property_leads_the_sort() {
 fn keys_can_be_given() {
     let query = query(MODEL, "R=? [ I=1 ]");
     assert_eq!(
-        order(&query.clone().with_keys("keys", "y=0, min(x, 5)").unwrap()),
+        order(&query.clone().with_key_expressions("keys", "y=0, min(x, 5)").unwrap()),
         "01 11 21 00 10 20"
     );
     assert_eq!(
-        query.with_keys("keys", "x, w").unwrap_err().to_string(),
+        query.with_key_expressions("keys", "x, w").unwrap_err().to_string(),
         "keys:1:4: unknown name `w`"
     );
 }

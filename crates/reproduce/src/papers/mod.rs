@@ -19,7 +19,7 @@ pub const ALL: &[Paper] =
 
 /// The replicates of each output.
 fn replicates(report: &Report) -> Vec<Vec<f64>> {
-    report.estimates().map(|estimate| estimate.replicates().to_vec()).collect()
+    report.estimates().map(|estimate| estimate.replicate_values().to_vec()).collect()
 }
 
 /// The outputs of a deterministic method, as one replicate of each.

@@ -43,8 +43,8 @@ impl<'a, C: Chain> Graph<'a, C> {
         let graph = Self {
             chain,
             precision: solver.precision,
-            budget: Budget { spent: 0, limit: solver.max_work },
-            max_states: solver.max_states.into(),
+            budget: Budget { spent: 0, limit: solver.work_limit },
+            max_states: solver.max_states.min(u32::MAX as usize) as u64,
             states,
             nodes: vec![None; start.len()],
             targets: Vec::new(),

@@ -27,14 +27,14 @@ use crate::ModelError;
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct ExactSolver {
-    max_states: u32,
-    max_work: u64,
+    max_states: usize,
+    work_limit: u64,
     precision: f64,
 }
 
 impl Default for ExactSolver {
     fn default() -> Self {
-        Self { max_states: 5_000_000, max_work: 20_000_000_000, precision: 1e-20 }
+        Self { max_states: 5_000_000, work_limit: 20_000_000_000, precision: 1e-20 }
     }
 }
 
@@ -84,14 +84,14 @@ impl ExactSolver {
     }
 
     /// Sets the most states to list. Each takes about 100 bytes, and each transition 12.
-    pub fn max_states(self, max_states: u32) -> Self {
+    pub fn max_states(self, max_states: usize) -> Self {
         Self { max_states, ..self }
     }
 
     /// Sets the most operations to spend. One is a visit to a state or a transition, and takes
     /// about a nanosecond.
-    pub fn max_work(self, max_work: u64) -> Self {
-        Self { max_work, ..self }
+    pub fn work_limit(self, work_limit: u64) -> Self {
+        Self { work_limit, ..self }
     }
 
     /// Sets ε, the Poisson probability that uniformization leaves out. The default is 10⁻²⁰.
@@ -109,10 +109,10 @@ impl ExactSolver {
         chain: &C,
         measure: &Measure<C::State>,
     ) -> Result<Solution, ModelError> {
-        measure.validate(chain.time())?;
+        measure.validate(chain)?;
         check_precision(self.precision)?;
         let (mut graph, start) = Graph::new(chain, *self)?;
-        let (values, errors) = match measure.kind {
+        let (mut values, errors) = match measure.kind {
             Kind::Next => (vec![next(&mut graph, measure, &start)?], vec![0.0]),
             Kind::Until { from, to } => {
                 let (value, error) = until(&mut graph, measure, start, from, to)?;
@@ -121,6 +121,9 @@ impl ExactSolver {
             Kind::RewardUntil => absorption::solve(&mut graph, measure, &start)?,
             _ => rewards(&mut graph, measure, &start)?,
         };
+        if measure.is_complement() {
+            values[0] = (1.0 - values[0]).max(0.0);
+        }
         Ok(Solution { values, errors, states: graph.len() })
     }
 

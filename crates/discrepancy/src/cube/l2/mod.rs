@@ -65,7 +65,7 @@ impl Sample<'_> {
             return Ok(on_line::<K>(&self.sorted_column(0)).sqrt());
         }
         crate::error::check_at_most("coordinates", self.dimension() as u128, 1 << 20)?;
-        let n = self.len() as f64;
+        let n = self.point_count() as f64;
         check_work(K::NAME, n * n * self.dimension() as f64 / 16.0, self.work_limit)?;
 
         let (scales, exponent) = self.scales::<K>();
@@ -90,7 +90,7 @@ impl Sample<'_> {
     fn scales<K: Kernel>(&self) -> (Vec<f64>, i32) {
         const STRIDE: i32 = 200;
         let range = libm::scalbn(1.0, STRIDE);
-        let mut diagonal = vec![1.0; self.len()];
+        let mut diagonal = vec![1.0; self.point_count()];
         let (mut whole, mut scale, mut exponent) = (1.0, 1.0, 0_i32);
         let mut scales = Vec::with_capacity(self.dimension());
         for axis in 0..self.dimension() {

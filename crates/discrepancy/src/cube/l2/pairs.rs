@@ -14,7 +14,7 @@ struct Axis([[f64; LANES]; 2]);
 
 /// Σᵢⱼ K(xᵢ, xⱼ), with the factor of each axis multiplied by its scale.
 pub(super) fn sum<K: Kernel>(sample: &Sample, scales: &[f64]) -> f64 {
-    let (points, dimension) = (sample.len(), sample.dimension());
+    let (points, dimension) = (sample.point_count(), sample.dimension());
     let mut axes = vec![Axis([[0.0; LANES]; 2]); points.div_ceil(LANES) * dimension];
     for (i, point) in sample.points().enumerate() {
         for (Axis(parts), &x) in axes[i / LANES * dimension..].iter_mut().zip(point) {

@@ -55,13 +55,13 @@ impl Sample<'_> {
     /// [`Error::WorkLimit`] before any work is done. [`star_bounds`](Self::star_bounds) then
     /// still answers.
     pub fn star(&self) -> Result<f64, Error> {
-        let n = self.len() as f64;
+        let n = self.point_count() as f64;
         if self.dimension() == 1 {
             let sorted = self.sorted_column(0);
             let offsets = sorted.iter().enumerate().map(|(i, x)| n * x - (i as f64 + 0.5));
             return Ok((0.5 + offsets.map(f64::abs).fold(0.0, larger)) / n);
         }
-        let work = slices::work(self.len(), self.dimension());
+        let work = slices::work(self.point_count(), self.dimension());
         check_work("the exact star discrepancy", work, self.work_limit)?;
         Ok(slices::worst(self) / n)
     }

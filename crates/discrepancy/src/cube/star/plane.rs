@@ -50,7 +50,7 @@ pub(super) struct Plane<'a> {
 
 impl<'a> Plane<'a> {
     pub(super) fn new(sample: &'a Sample<'a>) -> Self {
-        let rank_of = vec![0; sample.len()];
+        let rank_of = vec![0; sample.point_count()];
         Self { sample, rank_of, heights: Vec::new(), arrivals: Vec::new(), blocks: Vec::new() }
     }
 

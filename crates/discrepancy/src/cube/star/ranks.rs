@@ -18,7 +18,7 @@ impl Ranks {
     pub(super) fn new(sample: &Sample) -> Self {
         let dimension = sample.dimension();
         let orders: Vec<Vec<u32>> = (0..dimension).map(|axis| sample.order(axis)).collect();
-        let mut ranks = vec![0; sample.len() * dimension];
+        let mut ranks = vec![0; sample.point_count() * dimension];
         let mut edges = Vec::with_capacity(dimension);
         for (axis, order) in orders.iter().enumerate() {
             for (&point, rank) in order.iter().zip(0..) {

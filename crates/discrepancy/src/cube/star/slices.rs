@@ -65,7 +65,7 @@ impl Cut {
 
 /// n times the star discrepancy, in two dimensions or more.
 pub(super) fn worst(sample: &Sample) -> f64 {
-    let n = sample.len() as f64;
+    let n = sample.point_count() as f64;
     let cut_axes = sample.dimension() - 2;
     let whole =
         Slice { by_x: sample.order(cut_axes), by_y: sample.order(cut_axes + 1), least: n, most: n };

@@ -167,6 +167,7 @@ impl Cauchy {
 }
 
 impl Integrand for Cauchy {
+    const NAME: &str = "contour";
     const BLOCK: usize = BLOCK;
     const DISCRETE: bool = false;
     /// For each class, exp(i bₖ · θ).

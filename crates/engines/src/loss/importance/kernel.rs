@@ -41,6 +41,8 @@ pub(super) struct Independent {
     order: Vec<usize>,
     /// The log weight of the empty state.
     ln_start: f64,
+    /// Whether some class is drawn so seldom that the weights seen say nothing of the rest.
+    pub(super) starved: bool,
 }
 
 impl Independent {
@@ -90,7 +92,7 @@ impl Independent {
             order.extend(classes.filter(|&class| !std::mem::replace(&mut seen[class], true)));
             stage.drawn = order.len();
         }
-        Ok(Self { draws, stages, order, ln_start })
+        Ok(Self { draws, stages, order, ln_start, starved: false })
     }
 }
 
@@ -112,6 +114,7 @@ pub(super) struct Scratch {
 }
 
 impl Integrand for Independent {
+    const NAME: &str = "importance sampling";
     const BLOCK: usize = BLOCK;
     const DISCRETE: bool = true;
     type Scratch = Scratch;
@@ -132,6 +135,7 @@ impl Integrand for Independent {
     }
 
     fn add_block(&self, count: usize, fill: &mut Uniforms<'_>, s: &mut Scratch, sums: &mut Sums) {
+        sums.strays += f64::from(self.starved);
         dispatch(
             #[inline(always)]
             || {

@@ -11,6 +11,10 @@ use super::replicate::{Reading, Source, UNDERFLOW, replicate};
 use crate::{Error, Plan, Points};
 use kernel::Independent;
 
+/// A class whose γ is this many times below its mean number of calls draws a warning. Its heavy
+/// weights may then all go unseen, and those that are seen look even.
+const STARVED: f64 = 16.0;
+
 /// How a uniform becomes a count of calls.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -89,7 +93,12 @@ impl ImportanceSampling {
             Some(_) => Reading::Sampled { class, rounding: 0.0 },
         };
         let readings: Vec<_> = simplified.classes().iter().enumerate().map(read).collect();
-        let integrand = Independent::new(network, &loads, self.sampler, ln_scale)?;
+        let mut integrand = Independent::new(network, &loads, self.sampler, ln_scale)?;
+        let classes = simplified.classes().iter().zip(network.loads()).zip(&loads);
+        integrand.starved = classes.into_iter().any(|((merged, rho), gamma)| {
+            let admitted = merged.map_or(0.0, |at| 1.0 - guess.approximation().blocking()[at]);
+            STARVED * gamma < rho * admitted
+        });
         replicate(network, plan, &self.source, &integrand, &readings, ln_scale)
     }
 }
@@ -102,7 +111,7 @@ impl Default for ImportanceSampling {
 
 fn check(network: &Network, loads: &[f64]) -> Result<(), Error> {
     if loads.len() != network.class_count() {
-        return Err(Error::setting(
+        return Err(Error::parameter(
             "the number of sampling loads",
             loads.len(),
             "one for each class",
@@ -112,7 +121,7 @@ fn check(network: &Network, loads: &[f64]) -> Result<(), Error> {
         if !(gamma.is_finite() && (gamma > 0.0 || gamma == 0.0 && rho == 0.0)) {
             let value = format!("{gamma} for class {}", class + 1);
             let rule = "finite, and positive unless the class has no load";
-            return Err(Error::setting("the sampling load", value, rule));
+            return Err(Error::parameter("the sampling load", value, rule));
         }
     }
     Ok(())

@@ -68,6 +68,7 @@ pub(super) struct Scratch {
 }
 
 impl Integrand for Guided {
+    const NAME: &str = "look-ahead";
     const BLOCK: usize = BLOCK;
     const DISCRETE: bool = true;
     type Scratch = Scratch;

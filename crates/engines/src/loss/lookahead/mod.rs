@@ -6,7 +6,7 @@ mod rare;
 mod tables;
 
 use quasichain_chains::loss::Network;
-use quasichain_lowdisc::{NestedScramble, Order};
+use quasichain_lowdisc::NestedScramble;
 
 use super::LossReport;
 use super::replicate::{Reading, Source, UNDERFLOW, replicate};
@@ -35,7 +35,7 @@ pub struct Lookahead {
 impl Lookahead {
     /// Sobol' points with a nested scramble. The size must be a power of 2.
     pub fn new() -> Self {
-        Self { source: Source::Points(Points::sobol_with(Order::Gray, NestedScramble)) }
+        Self { source: Source::Points(Points::sobol_with(NestedScramble)) }
     }
 
     /// Uses other points, with up to one coordinate a class and one more.

@@ -5,8 +5,7 @@ use std::fmt;
 use quasichain_chains::Model;
 use quasichain_engines::{ArrayRqmc, MonteCarlo, Plan, Points, Rqmc, Sort};
 use quasichain_lowdisc::{
-    Baker, Lattice, LeftMatrixScramble, Order, RandomShift, default_weights, golden_multiplier,
-    search_multiplier,
+    Baker, Lattice, Order, RandomShift, default_weights, golden_multiplier, search_multiplier,
 };
 
 use super::models::DIMENSION;
@@ -66,25 +65,25 @@ impl Method {
         let n = self.count(size);
         run.measure(&format!("{name}, {self}, n = {n}"), |seed| {
             let plan = Plan::new(n as u64).replicates(REPLICATES).seed(seed);
-            let array = |points| {
+            let array = |points, order| {
                 ArrayRqmc::new()
                     .points(points)
                     .sort(Sort::batch())
-                    .fixed_matching()
+                    .fixed_matching(order)
                     .run(model, &plan)
             };
             let classical = |points| Rqmc::new().points(points).run(model, &plan);
-            let sobol = |order| Points::sobol_with(order, LeftMatrixScramble);
             let report = match self {
                 Self::ClassicalKorobov => {
                     classical(Points::custom(korobov(multiplier(run, n)?), RandomShift))
                 }
-                Self::ClassicalSobol => classical(sobol(Order::Gray)),
+                Self::ClassicalSobol => classical(Points::sobol()),
                 Self::ArrayKorobov => {
-                    array(Points::custom(korobov(golden_multiplier(n as u64)?), Baker(RandomShift)))
+                    let lattice = korobov(golden_multiplier(n as u64)?);
+                    array(Points::custom(lattice, Baker(RandomShift)), Order::Natural)
                 }
-                Self::ArraySobol => array(sobol(Order::Gray)),
-                Self::ArraySobolNatural => array(sobol(Order::Natural)),
+                Self::ArraySobol => array(Points::sobol(), Order::Gray),
+                Self::ArraySobolNatural => array(Points::sobol(), Order::Natural),
             }?;
             Ok(replicates(&report))
         })

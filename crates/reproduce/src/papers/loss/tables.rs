@@ -118,7 +118,7 @@ impl Row {
             Ok([0, 1].map(|class| &report.measures().blocking()[class]).map(|estimate| Outcome {
                 mean: estimate.mean(),
                 std_error: estimate.std_error(),
-                kurtosis: kurtosis(estimate.replicates()),
+                kurtosis: kurtosis(estimate.replicate_values()),
             }))
         });
         outcomes.map(Some)

@@ -1,0 +1,125 @@
+//! The functions of a state that measures are made of.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Chain, Row};
+use crate::ModelError;
+
+type StateFn<S, T> = Arc<dyn Fn(&S) -> Result<T, ModelError> + Send + Sync>;
+type TransitionFn<S> = Arc<dyn Fn(&S, &S) -> f64 + Send + Sync>;
+
+/// A number for each state. It is evaluated once for each distinct state and cached.
+#[derive(Clone)]
+pub struct Reward<S> {
+    earned: Earned<S>,
+    pub(super) bound: Option<f64>,
+}
+
+#[derive(Clone)]
+enum Earned<S> {
+    InStates(StateFn<S, f64>),
+    OnTransitions(TransitionFn<S>),
+}
+
+impl<S> Reward<S> {
+    /// The reward that `value` gives.
+    pub fn new(value: impl Fn(&S) -> f64 + Send + Sync + 'static) -> Self {
+        Self::fallible(move |state| Ok(value(state)))
+    }
+
+    /// A reward whose evaluation can fail.
+    pub fn fallible(value: impl Fn(&S) -> Result<f64, ModelError> + Send + Sync + 'static) -> Self {
+        Self { earned: Earned::InStates(Arc::new(value)), bound: None }
+    }
+
+    /// Earns `value(from, to)` on each transition, self-loops included. It is meant for
+    /// [`cumulative`](super::Measure::cumulative) and
+    /// [`reward_until`](super::Measure::reward_until).
+    ///
+    /// A state s gets the reward Σ w(s, s′) `value`(s, s′), where w is the probability or rate.
+    /// That has the same mean as paying on the transitions, and less variance.
+    ///
+    /// ```
+    /// use quasichain_chains::discrete::{ExactSolver, FnChain, Measure, Reward};
+    ///
+    /// let arrivals = FnChain::ctmc(0_u32, |&n, row| row.push(n + 1, 2.0));
+    /// let income = Measure::cumulative(3.0, [Reward::on_transitions(|_, _| 5.0)]);
+    /// assert!((ExactSolver::new().solve(&arrivals, &income)?.value(0) - 30.0).abs() < 1e-12);
+    /// # Ok::<(), quasichain_chains::ModelError>(())
+    /// ```
+    pub fn on_transitions(value: impl Fn(&S, &S) -> f64 + Send + Sync + 'static) -> Self {
+        Self { earned: Earned::OnTransitions(Arc::new(value)), bound: None }
+    }
+
+    /// 1 on `set` and 0 elsewhere.
+    pub fn indicator(set: Set<S>) -> Self
+    where
+        S: 'static,
+    {
+        Self::fallible(move |state| set.contains(state).map(f64::from)).bounded_by(1.0)
+    }
+
+    /// Declares that no state's reward exceeds `bound` in absolute value. Meeting one that does
+    /// is an [error](super::ChainError::RewardExceeded).
+    ///
+    /// The truncation error of uniformization is proportional to this bound. Without it, the
+    /// largest reward that a [`Survey`](super::Survey) meets stands in.
+    #[must_use]
+    pub fn bounded_by(self, bound: f64) -> Self {
+        Self { bound: Some(bound), ..self }
+    }
+
+    pub(super) fn of<C: Chain<State = S>>(&self, chain: &C, state: &S) -> Result<f64, ModelError>
+    where
+        S: Clone + Ord,
+    {
+        match &self.earned {
+            Earned::InStates(value) => value(state),
+            Earned::OnTransitions(value) => {
+                let mut row = Row::new();
+                row.load(chain, state)?;
+                Ok(row.entries().iter().fold(0.0, |sum, (to, w)| sum + w * value(state, to)))
+            }
+        }
+    }
+}
+
+/// A set of states. Membership is evaluated once for each distinct state and cached.
+#[derive(Clone)]
+pub struct Set<S>(StateFn<S, bool>);
+
+impl<S> Set<S> {
+    /// The states for which `contains` holds.
+    pub fn new(contains: impl Fn(&S) -> bool + Send + Sync + 'static) -> Self {
+        Self::fallible(move |state| Ok(contains(state)))
+    }
+
+    /// A set whose test can fail.
+    pub fn fallible(
+        contains: impl Fn(&S) -> Result<bool, ModelError> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Arc::new(contains))
+    }
+
+    /// Every state.
+    pub fn all() -> Self {
+        Self::new(|_| true)
+    }
+
+    pub(super) fn contains(&self, state: &S) -> Result<bool, ModelError> {
+        (self.0)(state)
+    }
+}
+
+impl<S> fmt::Debug for Reward<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reward").field("bound", &self.bound).finish_non_exhaustive()
+    }
+}
+
+impl<S> fmt::Debug for Set<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Set").finish_non_exhaustive()
+    }
+}
