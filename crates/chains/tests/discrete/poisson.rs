@@ -30,3 +30,19 @@ fn a_precision_below_rounding_is_met() {
     assert!(weights.truncation_error() < 1e-25);
     assert!(weights.truncation_error() + weights.weight(weights.last()) >= 1e-25);
 }
+
+#[test]
+fn no_more_terms_are_kept_than_the_precision_needs() {
+    for mean in [0.3, 12.0, 295.5] {
+        let mass =
+            |k: usize| libm::exp(k as f64 * libm::log(mean) - mean - libm::lgamma(k as f64 + 1.0));
+        let weights = PoissonWeights::new(mean, 1e-4).unwrap();
+        let (first, last) = (weights.first(), weights.last());
+        let (head, tail): (f64, f64) =
+            ((0..first).map(mass).sum(), (last + 1..999).map(mass).sum());
+        assert!(head < 1e-7 && head + mass(first) >= 1e-7);
+        assert!(tail < 1e-4 && tail + mass(last) >= 1e-4);
+        assert_close(weights.truncation_error(), head + tail, 1e-15);
+        assert_eq!(weights.weight(last + 1), 0.0);
+    }
+}

@@ -1,14 +1,13 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use quasichain_chains::discrete::{
-    Chain, DiscreteModel, ExactSolver, FnChain, JumpModel, Measure, Reward, Row, Set, StepModel,
-    Survey, Uniformization,
+    Chain, DiscreteModel, ExactSolver, FnChain, JumpModel, Measure, Row, StepModel, Survey,
 };
 use quasichain_chains::{BlockModel, ModelError};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{assert_close, at, infinite_servers, level, queue, ruin};
+use crate::{assert_close, at, infinite_servers, level, measures, queue, ruin, walks};
 
 /// The mean and standard error of each output over `n` independent paths.
 pub(crate) fn monte_carlo<M: BlockModel>(
@@ -67,46 +66,10 @@ fn check(chain: &impl Chain<State = u32>, measure: Measure<u32>) {
     }
 }
 
-fn measures() -> Vec<Measure<u32>> {
-    let rewards = || [Reward::new(|&n| f64::from(n)), Reward::new(|_| 1.0)];
-    let (low, high) = (|| Set::new(|&n| (1..5).contains(&n)), || Set::new(|&n| n >= 4));
-    let mut measures = vec![
-        Measure::next(at(2)),
-        Measure::reach(f64::INFINITY, at(6)),
-        Measure::reward_until(Set::new(|&n| n == 0 || n == 6), rewards()),
-    ];
-    for time in [0.0, 5.0] {
-        measures.extend([
-            Measure::distribution(time, [0, 2, 3]),
-            Measure::instantaneous(time, rewards()),
-            Measure::cumulative(time, rewards()),
-            Measure::average(time, rewards()),
-            Measure::reach(time, high()),
-        ]);
-    }
-    for (from, to) in
-        [(0.0, 4.0), (2.0, 2.0), (2.0, 4.0), (2.0, f64::INFINITY), (0.0, f64::INFINITY)]
-    {
-        measures.push(Measure::until(from, to, low(), high()));
-        measures.push(Measure::until(from, to, low(), at(5)));
-        measures.push(Measure::until(from, to, Set::all(), at(6)));
-    }
-    measures
-}
-
 #[test]
 fn every_measure_agrees_with_the_exact_solver() {
-    // Both chains have self-loops, absorbing ends and a random start.
-    let walk = |&n: &u32, row: &mut Row<u32>| {
-        let inner = f64::from(n % 6 != 0);
-        row.push(n + 1, 0.4 * inner);
-        row.push(n.saturating_sub(1), 0.1 * f64::from(n) * inner);
-        row.push(n, 1.0 - (0.4 + 0.1 * f64::from(n)) * inner);
-    };
-    let initial = [(2, 0.5), (3, 0.3), (4, 0.2)];
     for measure in measures() {
-        check(&FnChain::dtmc(0, walk).with_initial(initial), measure.clone());
-        check(&FnChain::ctmc(0, walk).with_initial(initial), measure);
+        walks().iter().for_each(|chain| check(chain, measure.clone()));
     }
 }
 
@@ -115,22 +78,6 @@ fn jumps_handle_unbounded_rates() {
     let model = JumpModel::new(infinite_servers(), Measure::instantaneous(2.0, level())).unwrap();
     let (mean, error) = monte_carlo(&model, 20_000).unwrap()[0];
     assert_close(mean, 5.0 * (1.0 - libm::exp(-2.0)), 4.0 * error);
-}
-
-#[test]
-fn the_truncation_error_bounds_what_is_left_out() {
-    let constant = || [Reward::new(|_| 3.0)];
-    for (measure, expected) in [
-        (Measure::instantaneous(20.0, constant()), 3.0),
-        (Measure::cumulative(20.0, constant()), 60.0),
-        (Measure::average(20.0, constant()), 3.0),
-    ] {
-        let settings = Uniformization::new().precision(1e-3);
-        let model = StepModel::uniformized(queue(1), measure, settings).unwrap();
-        let missing = expected - monte_carlo(&model, 1).unwrap()[0].0;
-        assert!(missing > 0.9 * model.truncation_error(0));
-        assert!(missing < model.truncation_error(0) + 1e-12);
-    }
 }
 
 #[test]

@@ -42,3 +42,21 @@ impl Rounding {
             .collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn running_costs_add_up_and_a_stop_is_paid_once() {
+        let mut rounding = Rounding::new(1);
+        for (weight, largest_running, largest_stopping) in [(-2.0, 3.0, 5.0), (4.0, 0.25, 0.5)] {
+            rounding.note_thresholds(1.5);
+            rounding.note_costs(
+                weight,
+                &[Takings { largest_running, largest_stopping, ..Takings::default() }],
+            );
+        }
+        assert_eq!(rounding.bounds(), [3.0 * libm::exp2(-50.0) * (6.0 + 1.0 + 10.0)]);
+    }
+}

@@ -33,6 +33,8 @@ mod intervals;
 mod lookahead;
 mod replicate;
 mod report;
+#[cfg(test)]
+mod tests;
 
 pub use contour::Contour;
 pub use importance::{ImportanceSampling, Sampler};

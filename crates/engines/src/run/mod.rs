@@ -6,6 +6,8 @@ mod parts;
 mod plan;
 mod report;
 mod target;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use driver::{Job, Stream, Watch, drive};
 pub use parts::{OutputParts, ReplicateParts, ReportParts};
