@@ -95,8 +95,9 @@ pub trait BlockModel: Sync {
         0.0
     }
 
-    /// Whether each output is 1 minus the total of its costs.
-    #[doc(hidden)]
+    /// Whether each output is 1 minus the total of its costs, as for a
+    /// [complement](crate::discrete::Measure::complement). A model that wraps another must pass
+    /// this on, and [`truncation_error`](Self::truncation_error) too.
     fn is_complement(&self) -> bool {
         false
     }

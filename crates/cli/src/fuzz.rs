@@ -1,10 +1,10 @@
 //! Seeded damage to sample files, for the tests of the readers.
 
-use rand::{Rng, SeedableRng};
+use rand::Rng;
 
 /// Copies of `sample` with up to three edits each: a cut, a copied stretch, or one of `pieces`.
 pub(crate) fn mutations(sample: &str, pieces: &[&str]) -> impl Iterator<Item = String> {
-    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut rng = quasichain_lowdisc::seeded_rng(1);
     let mut below = move |bound: usize| rng.next_u32() as usize % bound;
     std::iter::repeat_with(move || {
         let mut text = sample.to_string();

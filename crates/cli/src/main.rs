@@ -23,6 +23,7 @@ mod watch;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use quasichain_lowdisc::Sobol;
 
 use crate::args::{Cli, Command};
 use crate::diagnostic::{Diagnostic, Exit};
@@ -62,5 +63,6 @@ fn execute(command: Command) -> Result<Exit, Diagnostic> {
             clap_complete::generate(shell, &mut Cli::command(), "quasichain", &mut script);
             output::print(&script).map(|_| Exit::Success)
         }
+        Command::Notice => output::print(Sobol::NOTICE.as_bytes()).map(|_| Exit::Success),
     }
 }

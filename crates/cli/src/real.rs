@@ -39,13 +39,13 @@ impl<'de> Deserialize<'de> for Real {
 
 #[cfg(test)]
 mod tests {
-    use rand::{Rng, SeedableRng};
+    use rand::Rng;
 
     use super::*;
 
     #[test]
     fn every_number_reads_back_with_its_bits() {
-        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let mut rng = quasichain_lowdisc::seeded_rng(1);
         let random = (0..20_000).map(|_| f64::from_bits(rng.next_u64())).filter(|x| !x.is_nan());
         for x in random.chain([0.0, -0.0, 5e-324, f64::MAX, f64::INFINITY, f64::NAN]).map(Real) {
             let text = serde_json::to_string(&x).unwrap();

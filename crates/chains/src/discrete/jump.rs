@@ -36,6 +36,7 @@ pub struct Stay<S> {
 
 impl<S> Stay<S> {
     /// The state of the chain.
+    #[doc(hidden)]
     pub fn state(&self) -> &S {
         &self.state
     }

@@ -103,7 +103,10 @@ impl<S> Measure<S> {
     }
 
     /// The probability that the event of [`reach`](Self::reach), [`until`](Self::until) or
-    /// [`next`](Self::next) does not happen.
+    /// [`next`](Self::next) does not happen. On any other measure it leads to
+    /// [`ChainError::NoComplement`].
+    ///
+    /// It is computed as 1 minus the event's probability, so a tiny one has few correct digits.
     ///
     /// ```
     /// use quasichain_chains::discrete::{ExactSolver, FnChain, Measure, Set};

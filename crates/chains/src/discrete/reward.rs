@@ -38,7 +38,8 @@ impl<S> Reward<S> {
     /// [`reward_until`](super::Measure::reward_until).
     ///
     /// A state s gets the reward Σ w(s, s′) `value`(s, s′), where w is the probability or rate.
-    /// That has the same mean as paying on the transitions, and less variance.
+    /// That has the same mean as paying on the transitions, and less variance. A
+    /// [bound](Self::bounded_by) applies to this sum.
     ///
     /// ```
     /// use quasichain_chains::discrete::{ExactSolver, FnChain, Measure, Reward};

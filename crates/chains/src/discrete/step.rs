@@ -64,6 +64,7 @@ enum Clock {
 ///   times its mean holding time.
 ///
 /// The cost of one step is that step's term of the measure, and not the measure at an earlier time.
+/// For a [complement](Measure::complement) it is a term of the event's own probability.
 #[derive(Clone, Debug)]
 pub struct StepModel<C: Chain> {
     chain: C,

@@ -74,6 +74,8 @@ pub(crate) enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// Print the licence of the Sobol' direction numbers that this program holds
+    Notice,
 }
 
 #[cfg(test)]

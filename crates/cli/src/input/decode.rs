@@ -68,7 +68,7 @@ fn legacy(bytes: &[u8]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use rand::{Rng, SeedableRng};
+    use rand::Rng;
 
     use super::*;
 
@@ -106,7 +106,7 @@ mod tests {
     #[test]
     fn fuzzed_bytes_give_clean_text_or_an_error() {
         let alphabet = b"\0\0\xff\xfe\xef\xbb\xbf\r\na\xd8\xdc\x81\x1a";
-        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let mut rng = quasichain_lowdisc::seeded_rng(1);
         for _ in 0..50_000 {
             let length = rng.next_u32() % 12;
             let bytes = (0..length).map(|_| alphabet[rng.next_u32() as usize % alphabet.len()]);

@@ -6,7 +6,7 @@ use quasichain_lowdisc::{
     Baker, DigitPermutation, DigitalNet, DigitalShift, Halton, LatticeSequence, LeftMatrixScramble,
     NestedScramble, PointSet, PrimeNet, RandomShift, Randomization, VanDerCorput,
 };
-use rand_chacha::ChaCha8Rng;
+use rand::Rng;
 
 use super::Randomize;
 use crate::diagnostic::Diagnostic;
@@ -35,11 +35,7 @@ impl Family {
         }
     }
 
-    pub(super) fn randomize(
-        self,
-        how: Randomize,
-        rng: &mut ChaCha8Rng,
-    ) -> Result<Points, Diagnostic> {
+    pub(super) fn randomize(self, how: Randomize, rng: &mut dyn Rng) -> Result<Points, Diagnostic> {
         use Randomize as R;
         Ok(match (self, how) {
             (Self::Random(points), R::Auto | R::None) => points,
@@ -87,10 +83,6 @@ impl Family {
     }
 }
 
-fn apply<P>(
-    how: impl Randomization<P, Output: 'static>,
-    points: &P,
-    rng: &mut ChaCha8Rng,
-) -> Points {
+fn apply<P>(how: impl Randomization<P, Output: 'static>, points: &P, rng: &mut dyn Rng) -> Points {
     Arc::new(how.randomize(points, rng))
 }

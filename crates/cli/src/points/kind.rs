@@ -11,7 +11,7 @@ use quasichain_lowdisc::{
     LatticeSequence, Niederreiter, ParameterFile, ParseErrorKind, PointSet, Sobol, Stratified,
     VanDerCorput, default_weights, search_multiplier,
 };
-use rand_chacha::ChaCha8Rng;
+use rand::Rng;
 
 use super::family::Family;
 use super::{Order, PointsArgs};
@@ -78,7 +78,7 @@ impl TypedValueParser for ChoiceParser {
     }
 }
 
-pub(super) fn build(args: &PointsArgs, rng: &mut ChaCha8Rng) -> Result<Family, Diagnostic> {
+pub(super) fn build(args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Diagnostic> {
     let is = |kinds: &[Kind]| kinds.iter().any(|&kind| args.choice == Choice::Named(kind));
     if args.base.is_some() && !is(&[Kind::Faure, Kind::VanDerCorput]) {
         return Err(Diagnostic::usage("--base applies only to faure and van-der-corput"));
@@ -107,7 +107,7 @@ pub(super) fn build(args: &PointsArgs, rng: &mut ChaCha8Rng) -> Result<Family, D
     }
 }
 
-fn named(kind: Kind, args: &PointsArgs, rng: &mut ChaCha8Rng) -> Result<Family, Diagnostic> {
+fn named(kind: Kind, args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Diagnostic> {
     let dimension = match (kind, args.dimension) {
         (Kind::VanDerCorput, None | Some(1)) => 1,
         (Kind::VanDerCorput, Some(_)) => {

@@ -6,7 +6,6 @@ mod kind;
 use clap::{Args, ValueEnum, ValueHint};
 use kind::{Choice, ChoiceParser, Kind};
 use quasichain_lowdisc::{Error, PointSet};
-use rand::SeedableRng;
 
 use crate::args::values;
 use crate::diagnostic::Diagnostic;
@@ -74,7 +73,7 @@ enum Order {
 }
 
 pub(crate) fn write(args: &PointsArgs) -> Result<(), Diagnostic> {
-    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(args.seed);
+    let mut rng = quasichain_lowdisc::seeded_rng(args.seed);
     let family = kind::build(args, &mut rng)?;
     let base = family.balanced_base();
     let points = family.randomize(args.randomize, &mut rng)?;

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use quasichain_chains::{BlockModel, ModelError};
+use quasichain_lowdisc::{digits_to_open_f64, seeded_rng};
 use quasichain_prism::State;
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::Rng;
 
 use super::cost;
 
@@ -48,10 +48,9 @@ impl Pilot {
     ) -> Result<Self, ModelError> {
         let shape = model.block_shape();
         let (mut pilot, mut seen) = (Self::default(), HashSet::new());
-        let (mut scratch, mut random) = (M::Scratch::default(), ChaCha8Rng::seed_from_u64(!0));
+        let (mut scratch, mut random) = (M::Scratch::default(), seeded_rng(!0));
         let mut uniforms = |count: usize| -> Vec<f64> {
-            let uniform = |bits: u64| ((bits >> 12) as f64 + 0.5) / (1_u64 << 52) as f64;
-            (0..count).map(|_| uniform(random.next_u64())).collect()
+            (0..count).map(|_| digits_to_open_f64(random.next_u64())).collect()
         };
         let mut spent = 0.0;
         while pilot.paths < MOST_PATHS && 2.0 * spent < effort {

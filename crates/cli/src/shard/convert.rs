@@ -1,7 +1,7 @@
 //! Between the program's own types and those of the file.
 
 use quasichain_engines::loss::{Class, Network};
-use quasichain_engines::{OutputParts, ReplicateParts, Report, ReportParts, Warning};
+use quasichain_engines::{OutputParts, ReplicateParts, Report, ReportParts};
 
 use super::format;
 use crate::diagnostic::{Diagnostic, Exit, Place};
@@ -167,7 +167,7 @@ fn store_report(report: &Report) -> format::Report {
         size: parts.size,
         seed: parts.seed,
         planned_replicates: parts.planned_replicates,
-        biased: parts.method_warnings.contains(&Warning::Biased),
+        biased: parts.biased,
         outputs: parts.outputs.into_iter().map(output).collect(),
         replicates: parts.replicates.into_iter().map(replicate).collect(),
     }
@@ -195,7 +195,7 @@ fn restore_report(report: format::Report, confidence: f64) -> Result<Report, Fau
     parts.seed = report.seed;
     parts.planned_replicates = report.planned_replicates;
     parts.confidence = confidence;
-    parts.method_warnings.extend(report.biased.then_some(Warning::Biased));
+    parts.biased = report.biased;
     parts.outputs = report.outputs.into_iter().map(output).collect();
     parts.replicates = report.replicates.into_iter().map(replicate).collect();
     Ok(Report::from_parts(parts)?)

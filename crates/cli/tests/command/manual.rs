@@ -54,6 +54,11 @@ fn the_commands_in_the_manual_work() {
 }
 
 #[test]
+fn the_commands_on_prism_models_work() {
+    assert!(check_page("docs/prism.md") >= 3);
+}
+
+#[test]
 fn the_commands_in_the_readme_work() {
     assert!(check_page("README.md") >= 1);
 }

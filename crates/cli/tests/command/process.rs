@@ -98,3 +98,8 @@ fn completions_know_the_flags() {
         assert!(Folder::new().run(&format!("completions {shell}")).ok().contains("rel-tol"));
     }
 }
+
+#[test]
+fn the_program_carries_the_notice_of_its_data() {
+    assert!(Folder::new().run("notice").ok().contains("Frances Y. Kuo and Stephen Joe"));
+}

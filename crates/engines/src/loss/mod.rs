@@ -40,5 +40,8 @@ pub use contour::Contour;
 pub use importance::{ImportanceSampling, Sampler};
 pub use lookahead::Lookahead;
 #[doc(no_inline)]
-pub use quasichain_chains::loss::{Class, Measures, Network};
+pub use quasichain_chains::loss::{
+    Class, ClassLabel, ExactCost, FixedPoint, Hop, Link, Measures, Network, NetworkBuilder,
+    NetworkError, SizeError,
+};
 pub use report::LossReport;

@@ -22,7 +22,7 @@ fn parts(size: u64, replicates: &[(f64, f64)], squares: f64, discrete: bool) -> 
         size,
         planned_replicates: replicates.len(),
         confidence: 0.95,
-        outputs: vec![OutputParts { numerator: 5, denominator: Some(0), truncation_error: 0.0 }],
+        outputs: vec![OutputParts { numerator: 5, denominator: Some(0), ..OutputParts::default() }],
         replicates: replicates.iter().enumerate().map(replicate).collect(),
         ..ReportParts::default()
     }

@@ -78,12 +78,11 @@ pub(crate) fn job(method: &str, model: &impl BlockModel, size_limit: u64) -> Res
     });
     let steps = shape.horizon().map_or("any".into(), |steps| steps.to_string());
     let (initial, uniforms, keys) = (shape.initial_uniforms(), shape.uniforms(), shape.keys());
-    let origin = format!("{method}; steps {steps}, uniforms {initial} + {uniforms}, keys {keys}");
-    Ok(Job {
-        size_limit,
-        complement: model.is_complement(),
-        ..Job::new(origin, quantities.collect())
-    })
+    let complement = model.is_complement();
+    let kind = if complement { "complement" } else { "total" };
+    let origin =
+        format!("{method}; {kind}, steps {steps}, uniforms {initial} + {uniforms}, keys {keys}");
+    Ok(Job { size_limit, complement, ..Job::new(origin, quantities.collect()) })
 }
 
 /// Moves a deterministic sequence's 0 to the least randomized uniform, since models are promised

@@ -27,7 +27,8 @@ use crate::{Error, Warning};
 #[non_exhaustive]
 pub struct ReportParts {
     /// The method and the shape of its model, in words that only [`Report::merge`] and
-    /// [`LossReport::from_report`](crate::loss::LossReport::from_report) compare. It may be empty.
+    /// [`LossReport::from_report`](crate::loss::LossReport::from_report) compare. If it is left empty,
+    /// the report merges only with others that are, and is read with any network of its size.
     pub origin: String,
     /// The number of chains or samples in a replicate.
     pub size: u64,
@@ -43,8 +44,8 @@ pub struct ReportParts {
     pub replicates: Vec<ReplicateParts>,
     /// Why the run ended.
     pub stop_reason: StopReason,
-    /// The warnings that do not follow from the replicates.
-    pub method_warnings: Vec<Warning>,
+    /// Whether the method has a [bias](Warning::Biased) that the intervals leave out.
+    pub biased: bool,
 }
 
 /// One output of a [`ReportParts`]: the mean of a value, or the ratio of two means.
@@ -57,6 +58,8 @@ pub struct OutputParts {
     pub denominator: Option<usize>,
     /// A bound on the bias.
     pub truncation_error: f64,
+    /// Whether it is [skewed](Warning::Skewed) on the evidence of an earlier size.
+    pub skewed_before: bool,
 }
 
 /// One replicate of a [`ReportParts`].
@@ -91,10 +94,11 @@ impl Report {
             stop_reason,
             notes,
         } = self.clone();
-        let output = |Quantity { numerator, denominator, truncation }| OutputParts {
+        let output = |(output, Quantity { numerator, denominator, truncation })| OutputParts {
             numerator,
             denominator,
             truncation_error: truncation,
+            skewed_before: notes.contains(&Warning::Skewed { output }),
         };
         let replicate = |Replicate { index, values, steps, spreads, cut_off, rounding }| {
             let (step_values, variances, rounding_errors) = (steps, spreads, rounding);
@@ -106,10 +110,10 @@ impl Report {
             seed,
             planned_replicates: planned,
             confidence,
-            outputs: quantities.into_iter().map(output).collect(),
+            outputs: quantities.into_iter().enumerate().map(output).collect(),
             replicates: replicates.into_iter().map(replicate).collect(),
             stop_reason,
-            method_warnings: notes,
+            biased: notes.contains(&Warning::Biased),
         }
     }
 
@@ -155,13 +159,12 @@ impl Report {
             cut_off: parts.cut_off,
             rounding: parts.rounding_errors,
         };
+        let skewed = parts.outputs.iter().enumerate().filter(|(_, output)| output.skewed_before);
+        let notes = skewed.map(|(output, _)| Warning::Skewed { output });
+        let notes = notes.chain(parts.biased.then_some(Warning::Biased)).collect();
         let quantities = parts.outputs.into_iter().map(quantity).collect();
         let replicates = parts.replicates.into_iter().map(replicate).collect();
         let report = Self::new(&plan, parts.size, quantities, replicates);
-        Ok(Self {
-            origin: parts.origin,
-            notes: parts.method_warnings,
-            ..report.stopped(parts.stop_reason)
-        })
+        Ok(Self { origin: parts.origin, notes, ..report.stopped(parts.stop_reason) })
     }
 }

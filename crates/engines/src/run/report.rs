@@ -168,7 +168,7 @@ impl Report {
     /// and a chain got that far. Chains that stopped earlier count as 0.
     ///
     /// For a [`StepModel`](crate::discrete::StepModel) this is one term of its measure, and not
-    /// the measure at an earlier time.
+    /// the measure at an earlier time. A complement has the terms of its event.
     #[track_caller]
     pub fn at_step(&self, step: usize, output: usize) -> Option<Estimate> {
         check_output(output, self.outputs());

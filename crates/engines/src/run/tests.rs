@@ -6,9 +6,15 @@ use crate::Warning;
 
 /// A report of one output with these replicates.
 fn report_of(size: u64, values: &[f64], truncation: f64) -> Report {
-    let replicate = |&value: &f64| Replicate { values: vec![value], ..Replicate::default() };
+    let replicate =
+        |(index, &value)| Replicate { index, values: vec![value], ..Replicate::default() };
     let quantity = Quantity { numerator: 0, denominator: None, truncation };
-    Report::new(&Plan::new(size), size, vec![quantity], values.iter().map(replicate).collect())
+    Report::new(
+        &Plan::new(size),
+        size,
+        vec![quantity],
+        values.iter().enumerate().map(replicate).collect(),
+    )
 }
 
 /// A report with mean −10, and this much sampling error in its half-width.
@@ -116,7 +122,9 @@ fn a_warning_of_skewness_lasts_while_each_size_leans_its_way() {
             next.note_lasting_skew(&previous);
             next
         };
-        shares.iter().map(|&share| leaning(share)).reduce(follow).unwrap().warnings()
+        let last = shares.iter().map(|&share| leaning(share)).reduce(follow).unwrap();
+        assert_eq!(Report::from_parts(last.to_parts()).unwrap(), last);
+        last.warnings()
     };
     assert_eq!(warnings(&[0.4, 0.12, 0.12]), [Warning::Skewed { output: 0 }]);
     assert_eq!(warnings(&[0.4, 0.4]), [Warning::Skewed { output: 0 }]);

@@ -26,6 +26,10 @@ impl Sobol {
     /// The number of coordinates in Joe and Kuo's table.
     pub const MAX_DIMENSION: usize = 21_201;
 
+    /// The licence of Joe and Kuo's direction numbers, which must go with any binary that is
+    /// passed on.
+    pub const NOTICE: &str = include_str!("../../data/LICENSE-JOE-KUO");
+
     /// The first `dimension` coordinates.
     ///
     /// # Errors

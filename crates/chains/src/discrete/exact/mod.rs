@@ -61,8 +61,9 @@ impl Solution {
         &self.values
     }
 
-    /// A bound on what truncation adds to or takes from an output. It leaves out rounding, and
-    /// takes a reward with no declared bound to be bounded by its largest value in the solution.
+    /// A bound on what truncation adds to or takes from an output. It takes a reward with no
+    /// declared bound to be bounded by its largest value in the solution. It leaves out rounding,
+    /// except for an allowance on a [complement](Measure::complement).
     ///
     /// # Panics
     ///
@@ -112,7 +113,7 @@ impl ExactSolver {
         measure.validate(chain)?;
         check_precision(self.precision)?;
         let (mut graph, start) = Graph::new(chain, *self)?;
-        let (mut values, errors) = match measure.kind {
+        let (mut values, mut errors) = match measure.kind {
             Kind::Next => (vec![next(&mut graph, measure, &start)?], vec![0.0]),
             Kind::Until { from, to } => {
                 let (value, error) = until(&mut graph, measure, start, from, to)?;
@@ -122,6 +123,8 @@ impl ExactSolver {
             _ => rewards(&mut graph, measure, &start)?,
         };
         if measure.is_complement() {
+            // What was a relative rounding error of the event is an absolute one of its complement.
+            errors[0] += values[0] * f64::EPSILON * (4.0 + (graph.budget.spent as f64).sqrt());
             values[0] = (1.0 - values[0]).max(0.0);
         }
         Ok(Solution { values, errors, states: graph.len() })

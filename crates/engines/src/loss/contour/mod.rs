@@ -45,8 +45,7 @@ impl Contour {
     /// # Errors
     ///
     /// If the plan is invalid, the points cannot serve its size, the estimate of G is not
-    /// positive, or a link has more than [`Knapsack::MAX_UNITS`] once
-    /// [simplified](Network::simplify).
+    /// positive, or a link has more than 2²² times the greatest common divisor of its bandwidths.
     pub fn run(&self, network: &Network, plan: &Plan) -> Result<LossReport, Error> {
         plan.validate()?;
         let simplified = network.simplify();
