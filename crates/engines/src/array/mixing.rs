@@ -58,6 +58,41 @@ mod tests {
     use crate::Sort;
     use crate::points::sobol_net;
 
+    /// Column k of the identity net is one digit, so a mixed column shows what was added to it.
+    #[test]
+    fn each_bit_takes_each_lower_bit_of_its_key_half_the_time() {
+        let net = DigitalNet::new(&[[1, 2, 4, 8, 16, 32]], 64).unwrap();
+        let split = Mixing::nested(6, &Sort::split().levels(64, 2));
+        for (mixing, keys) in [(Mixing::plain(6), 1), (split, 2)] {
+            let (mut stream, mut counts) = (Stream::seed_from_u64(0), [[0_u64; 6]; 6]);
+            for _ in 0..400 {
+                let mixed = mixing.apply(&net, &mut stream);
+                for (row, column) in counts.iter_mut().zip(mixed.columns(0)) {
+                    (0..6).for_each(|low| row[low] += column >> low & 1);
+                }
+            }
+            for (bit, low) in (0..6).flat_map(|bit| (0..6).map(move |low| (bit, low))) {
+                // The margin is five standard deviations.
+                let expected = match low < bit && (bit - low) % keys == 0 {
+                    true => 150..=250,
+                    false if low == bit => 400..=400,
+                    false => 0..=0,
+                };
+                assert!(expected.contains(&counts[bit][low]), "{keys} keys: {counts:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn mixing_only_reorders_the_points() {
+        let net = sobol_net(Order::Natural, 64, 4).unwrap();
+        let points = |net: &DigitalNet| -> HashSet<Vec<u64>> {
+            net.iter().map(|point| point.iter().map(|x| x.to_bits()).collect()).collect()
+        };
+        let mixed = Mixing::plain(6).apply(&net, &mut Stream::seed_from_u64(0));
+        assert_eq!(points(&mixed), points(&net));
+    }
+
     #[test]
     fn two_keys_and_a_uniform_stay_a_perfect_net() {
         let levels = Sort::batch().levels(256, 2);

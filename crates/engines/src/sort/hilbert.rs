@@ -113,3 +113,30 @@ fn positions(cells: &mut [[u32; LANES]], bits: u32) -> [f64; LANES] {
     }
     code.map(|position| position as f64)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_curve_numbers_every_cell_and_steps_between_neighbours() {
+        for (axes, bits) in [(2, 4), (3, 3), (5, 1)] {
+            let digit = |cell: usize, axis: usize| (cell >> (axis * bits)) as u32 % (1 << bits);
+            let mut along = vec![None; 1 << (axes * bits)];
+            for first in (0..along.len()).step_by(LANES) {
+                let lanes = |axis| std::array::from_fn(|lane| digit(first + lane, axis));
+                let mut cells: Vec<_> = (0..axes).map(lanes).collect();
+                for (lane, position) in positions(&mut cells, bits as u32).into_iter().enumerate() {
+                    along[position as usize] = Some(first + lane);
+                }
+            }
+            for pair in along.windows(2) {
+                let (from, to) = (pair[0].unwrap(), pair[1].unwrap());
+                assert_eq!(
+                    (0..axes).map(|a| digit(from, a).abs_diff(digit(to, a))).sum::<u32>(),
+                    1
+                );
+            }
+        }
+    }
+}

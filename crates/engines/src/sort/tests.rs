@@ -70,6 +70,7 @@ proptest! {
             (Sort::batch(), vec![(0, 512), (1, 16)]),
             (Sort::batch_with_shares(&[1.0, 2.0]), vec![(0, 512), (1, 64)]),
             (Sort::batch_with_shares(&[0.0, 1.0]), vec![(1, 512)]),
+            (Sort::score(|_, keys| keys[0]), vec![(0, 512)]),
             (Sort::score(|_, keys| keys[1]), vec![(1, 512)]),
             (Sort::split(), alternating),
         ] {
@@ -114,20 +115,84 @@ fn the_hilbert_curve_steps_between_neighbours_on_any_scale() {
     }
 }
 
+/// How many times the sort reads each key on average. That is its work, without a clock.
+fn passes(sort: &Sort, keys: Vec<f64>) -> f64 {
+    // States on the heap, which are swapped and not copied.
+    let mut states: Vec<Box<f64>> = keys.into_iter().map(Box::new).collect();
+    let (levels, mut reads) = (sort.levels(states.len(), 1), 0);
+    let mut read = |states: &[Box<f64>], _, out: &mut [f64]| {
+        reads += states.len();
+        out.iter_mut().zip(states).for_each(|(key, state)| *key = **state);
+        Ok(())
+    };
+    Arranger::new(sort, 1).arrange(&mut states, &levels, 0, &mut read).unwrap();
+    assert!(sort.coarse || states.is_sorted());
+    reads as f64 / states.len() as f64
+}
+
 #[test]
 fn no_distribution_makes_the_sort_reread_its_keys_many_times() {
-    let (count, sort) = (1 << 16, Sort::batch());
     for shape in 0..SHAPES {
-        // States on the heap, which are swapped and not copied.
-        let mut states: Vec<Box<f64>> = keys(shape, count, 5).into_iter().map(Box::new).collect();
-        let mut reads = 0;
-        let mut read = |states: &[Box<f64>], _, out: &mut [f64]| {
-            reads += states.len();
-            out.iter_mut().zip(states).for_each(|(key, state)| *key = **state);
-            Ok(())
-        };
-        Arranger::new(&sort, 1).arrange(&mut states, &sort.levels(count, 1), 0, &mut read).unwrap();
-        assert!(states.is_sorted(), "shape {shape}");
-        assert!(reads < 16 * count, "shape {shape}: {reads}");
+        let passes = passes(&Sort::batch(), keys(shape, 1 << 14, 5));
+        assert!(passes < 16.0, "shape {shape}: {passes}");
     }
+    // Buckets of equal width peel only a few of these off at a time.
+    assert!(passes(&Sort::batch(), (0..1000).map(|i| libm::exp2(i.into())).collect()) < 9.0);
+}
+
+#[test]
+fn usual_keys_take_the_quick_paths() {
+    // Uniform, an atom with an exponential tail, and Cauchy, each on two scales.
+    for (shape, (scale, offset)) in (0..3).flat_map(|s| [(s, (1.0, 0.0)), (s, (1e-4, -50.0))]) {
+        let keys = || keys(shape, 1 << 15, 5).iter().map(|key| key * scale + offset).collect();
+        // One pass deals them. An exact sort deals each bucket again, and settles neighbours.
+        let (coarse, exact) = (passes(&Sort::default(), keys()), passes(&Sort::batch(), keys()));
+        // The long tails of the last are always sorted exactly.
+        assert!(coarse < [1.5, 1.5, 2.0][shape] && exact < 3.5, "shape {shape}: {coarse}, {exact}");
+    }
+    let wide = keys(0, 1 << 15, 5).iter().map(|u| (3000.0 * u).floor() - 500.0).collect();
+    for counted in [keys(3, 1 << 15, 5), keys(4, 1 << 15, 5), wide] {
+        assert!(passes(&Sort::batch(), counted) < 1.02);
+    }
+}
+
+#[test]
+fn a_few_keys_that_the_sample_misses_are_still_sorted() {
+    for odd in [&[6.0][..], &[7.5, 7.0], &[8.0, 7.0]] {
+        let keys = [&[7.0; 4096][..], odd].concat();
+        let mut expected: Vec<usize> = (0..keys.len()).collect();
+        stable_sort(&mut expected, |i| keys[i]);
+        assert!(Sort::batch().order(&keys, 1).unwrap() == expected, "{odd:?}");
+    }
+}
+
+#[test]
+fn a_model_may_replace_only_the_plain_sort_of_one_key() {
+    let score = Sort::score(|_, keys| -keys[0]);
+    let kinds = |axes| {
+        let sorts = [&Sort::default(), &Sort::split(), &Sort::hilbert(), &score, &Sort::none()];
+        sorts.map(|sort| Arranger::<u8>::new(sort, axes)).map(|a| (a.sorts(), a.is_plain()))
+    };
+    let (plain, other, none) = ((true, true), (true, false), (false, false));
+    assert_eq!(kinds(0), [none; 5]);
+    assert_eq!(kinds(1), [plain, plain, plain, other, none]);
+    assert_eq!(kinds(2), [other, other, other, other, none]);
+    assert_eq!(score.order(&[1.0, 3.0, 2.0], 1).unwrap(), [1, 2, 0]);
+    assert_eq!(Sort::none().order(&[1.0, 3.0, 2.0], 1).unwrap(), [0, 1, 2]);
+}
+
+#[test]
+fn points_are_sorted_exactly_on_the_levels_of_the_chains() {
+    let shown = |sort: Sort| format!("{:?}", sort.coarse().for_points());
+    assert_eq!(shown(Sort::split()), "Sort::split()");
+    assert_eq!(shown(Sort::batch_with_shares(&[1.0, 2.0])), "Sort::batch_with_shares([1.0, 2.0])");
+    assert_eq!(shown(Sort::hilbert()), "Sort::batch()");
+}
+
+#[test]
+fn shares_and_keys_must_fit_the_dimension() {
+    for shares in [&[1.0][..], &[2.0, -1.0], &[0.0, 0.0]] {
+        assert!(Sort::batch_with_shares(shares).order(&[0.0; 4], 2).is_err(), "{shares:?}");
+    }
+    assert!(Sort::batch().order(&[], 0).is_err() && Sort::batch().order(&[0.0; 3], 2).is_err());
 }

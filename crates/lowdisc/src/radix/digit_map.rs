@@ -90,3 +90,24 @@ pub(super) fn nested(digits: &[u32], base: u32, seeds: [u64; 2]) -> u64 {
     }
     scrambled
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn no_two_positions_share_a_key_word() {
+        let DigitMap::Keyed(keys) = DigitMap::permutations(1031, 6, 1) else { panic!("a table") };
+        assert_eq!(keys.as_flattened().iter().collect::<HashSet<_>>().len(), 12);
+    }
+
+    #[test]
+    fn each_round_reads_its_own_part_of_the_key() {
+        let images = |key: u64| (0..1031).map(move |digit| keyed([key, 0], 1031, digit));
+        for round in 0..3 {
+            assert!(images(0).ne(images(1 << (21 * round + 10))), "{round}");
+        }
+    }
+}

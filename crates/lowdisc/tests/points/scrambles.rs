@@ -159,3 +159,11 @@ fn the_bakers_transform_gains_an_order_on_a_lattice() {
     assert_near(slope(false), -2.0, 0.2);
     assert_near(slope(true), -4.0, 0.3);
 }
+
+#[test]
+fn a_nested_scramble_keeps_a_shift_that_came_before_it() {
+    let shifted = DigitalShift.randomize(&Sobol::new(1).unwrap(), &mut rng(1));
+    let nested = NestedScramble.randomize(&shifted, &mut rng(2));
+    let one_by_one: Vec<f64> = (0..16).map(|index| nested.value(index, 0).unwrap()).collect();
+    assert_eq!(one_by_one, coordinate(&nested, 0, 0, 16));
+}
