@@ -179,3 +179,20 @@ fn a_tiny_complement_is_within_its_stated_error() {
         assert!(solution.truncation_error(0) < 1e-14);
     }
 }
+
+#[test]
+fn probability_that_is_dropped_counts_as_error() {
+    let chain = ruin(1, 2, 1e-301);
+    let measure = Measure::cumulative(5.0, [Reward::indicator(at(2))]);
+    let solution = ExactSolver::new().solve(&chain, &measure).unwrap();
+    assert_close(solution.value(0), 4e-301, solution.truncation_error(0));
+    assert!(solution.truncation_error(0) < 1e-300);
+}
+
+#[test]
+fn a_long_horizon_is_not_refused_while_probability_drains() {
+    // The first step is cheap enough to repeat that often, and the later ones are not.
+    let solver = ExactSolver::new().work_limit(2_000_000_000);
+    let solution = solver.solve(&ruin(1, 4, 0.5), &Measure::distribution(1e9, [4])).unwrap();
+    assert_close(solution.value(0), 0.25, 1e-15);
+}

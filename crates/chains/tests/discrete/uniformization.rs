@@ -16,21 +16,24 @@ fn limit<C: Chain<State = u32>>(model: &StepModel<C>) -> Vec<f64> {
     let mut now: BTreeMap<u32, f64> = model.initial_row().entries().iter().copied().collect();
     let (mut totals, mut row) = (vec![0.0; shape.outputs()], Row::new());
     for step in 0..=shape.horizon().unwrap_or(1000) {
-        for (state, mass) in std::mem::take(&mut now) {
-            for (output, total) in totals.iter_mut().enumerate() {
-                let mut cost = [0.0];
-                model.cost_block(scratch, step, &[state], output, &mut cost).unwrap();
-                *total += mass * cost[0];
-            }
-            if !model.stop_block(scratch, step, &[state], &mut [false]).unwrap() && mass > 1e-18 {
-                model.row(&state, &mut row).unwrap();
-                assert_close(row.entries().iter().map(|entry| entry.1).sum(), 1.0, 1e-14);
-                for &(next, probability) in row.entries() {
-                    assert!(probability > 0.0);
-                    *now.entry(next).or_default() += mass * probability;
-                }
+        let (states, masses): (Vec<u32>, Vec<f64>) = std::mem::take(&mut now).into_iter().unzip();
+        let (mut costs, mut stopped) = (vec![0.0; states.len()], vec![false; states.len()]);
+        for (output, total) in totals.iter_mut().enumerate() {
+            model.cost_block(scratch, step, &states, output, &mut costs).unwrap();
+            *total += costs.iter().zip(&masses).map(|(cost, mass)| cost * mass).sum::<f64>();
+        }
+        let any = model.stop_block(scratch, step, &states, &mut stopped).unwrap();
+        for at in (0..states.len()).filter(|&at| !(any && stopped[at]) && masses[at] > 1e-18) {
+            model.row(&states[at], &mut row).unwrap();
+            assert_close(row.entries().iter().map(|entry| entry.1).sum(), 1.0, 1e-14);
+            for &(next, probability) in row.entries() {
+                assert!(probability > 0.0);
+                *now.entry(next).or_default() += masses[at] * probability;
             }
         }
+    }
+    if model.is_complement() {
+        totals[0] = 1.0 - totals[0];
     }
     totals
 }
@@ -65,6 +68,7 @@ fn a_two_state_chain_has_its_closed_forms_at_any_rate() {
         (Measure::cumulative(t, level()), downtime),
         (Measure::average(t, level()), downtime / t),
         (Measure::reach(t, at(1)), 1.0 - libm::exp(-2.0 * t)),
+        (Measure::reach(t, at(1)).complement(), libm::exp(-2.0 * t)),
     ] {
         for rate in [3.0, 4.5, 100.0] {
             let settings = Uniformization::new().rate(rate);
@@ -147,4 +151,19 @@ fn the_exact_solver_accounts_for_a_coarse_precision_as_its_rate_grows() {
         solver.solve(&infinite_servers(), &Measure::instantaneous(2.0, level())).unwrap();
     assert!(solution.truncation_error(0) < 1e-3);
     assert_close(solution.value(0), mean, solution.truncation_error(0));
+}
+
+#[test]
+fn the_first_transition_of_a_ctmc_follows_its_rates() {
+    let chain =
+        FnChain::ctmc(0_u32, |_, row| [1, 4].into_iter().for_each(|to| row.push(to, to.into())));
+    assert_eq!(limit(&StepModel::new(chain, Measure::next(at(4))).unwrap()), [0.8]);
+}
+
+#[test]
+fn a_model_is_sorted_by_the_keys_of_its_chain() {
+    let chain = machine().sorted_by(2, |&n, axis| f64::from(n) + 10.0 * axis as f64);
+    let (model, mut keys) = (StepModel::new(chain, Measure::next(at(0))).unwrap(), [0.0; 2]);
+    model.key_block(&mut Default::default(), 0, &[1, 0], 1, &mut keys).unwrap();
+    assert_eq!(keys, [11.0, 10.0]);
 }

@@ -21,6 +21,7 @@ fn parts(size: u64, replicates: &[(f64, f64)], squares: f64, discrete: bool) -> 
     ReportParts {
         size,
         planned_replicates: replicates.len(),
+        seed: 7,
         confidence: 0.95,
         outputs: vec![OutputParts { numerator: 5, denominator: Some(0), ..OutputParts::default() }],
         replicates: replicates.iter().enumerate().map(replicate).collect(),
@@ -53,6 +54,7 @@ fn every_measure_has_the_delta_method_error() {
         assert_ratio(each(&report, Estimate::mean)[at], means[at]);
         assert_ratio(each(&report, Estimate::std_error)[at], errors[at]);
     }
+    assert_eq!((report.size(), report.replicates(), report.seed()), (1000, 2, 7));
     assert_ratio(report.effective_samples(), 2000.0 * 4.0 / 5.0);
     assert_eq!(report.measures().blocking()[1].interval(), (1.0, 1.0));
     assert_eq!(report.measures().carried_load()[1].interval(), (0.0, 0.0));
@@ -88,6 +90,16 @@ fn sampled_states_leave_room_for_one_that_was_missed() {
     assert_eq!(sampled(9e-4).warnings(), []);
     assert_ratio(sampled(0.0).measures().blocking()[0].half_width(), unseen);
     assert_eq!(sampled(0.0).warnings(), [Warning::NoVariation { output: 0 }]);
+}
+
+#[test]
+fn a_spread_is_judged_only_beyond_the_rounding_error() {
+    let warnings = |outlier: f64| {
+        let mut replicates = [(1.0, 1e-6); 8];
+        replicates[0].1 *= 1.0 + outlier;
+        read(parts(1000, &replicates, 1.0, false)).unwrap().warnings()
+    };
+    assert_eq!((warnings(1e-13), warnings(1e-9)), (vec![], vec![Warning::Skewed { output: 0 }]));
 }
 
 #[test]

@@ -133,11 +133,11 @@ fn a_warning_of_skewness_lasts_while_each_size_leans_its_way() {
 
 #[test]
 fn variances_pool_within_and_between_replicates() {
-    // The chains are {1, 3} and {4, 8}.
-    let mut report = report_of(2, &[2.0, 6.0], 0.0);
-    assert_eq!((report.path_variance(0), report.variance_per_sample(0)), (None, 16.0));
+    // The chains are {1, 1, 3, 3} and {4, 4, 8, 8}.
+    let mut report = report_of(4, &[2.0, 6.0], 0.0);
+    assert_eq!((report.path_variance(0), report.variance_per_sample(0)), (None, 32.0));
     (report.replicates[0].spreads, report.replicates[1].spreads) = (vec![1.0], vec![4.0]);
-    assert_eq!(report.path_variance(0), Some(26.0 / 3.0));
+    assert_eq!(report.path_variance(0), Some(52.0 / 7.0));
 
     (report.size, report.replicates[1].cut_off) = (5, 3);
     assert_eq!(report.warnings(), [Warning::CutOff { fraction: 0.3 }]);

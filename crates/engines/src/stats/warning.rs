@@ -175,6 +175,12 @@ mod tests {
     }
 
     #[test]
+    fn skewness_is_judged_from_five_replicates_on() {
+        let warns = |values: &[f64]| Warning::about(0, &of(values.to_vec())).is_some();
+        assert!(!warns(&[1.0, 2.0, 3.0, 99.0]) && warns(&[0.0, 1.0, 2.0, 3.0, 99.0]));
+    }
+
+    #[test]
     fn a_weak_skew_confirms_an_earlier_one_on_its_side() {
         let mixed = |share: f64| {
             let normal = quantiles(32, normal_quantile);
