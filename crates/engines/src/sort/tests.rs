@@ -85,6 +85,16 @@ proptest! {
 }
 
 #[test]
+fn a_batch_sort_shares_its_batches_evenly_among_three_keys() {
+    let rows = keys(0, 3 * 512, 1);
+    let mut expected: Vec<usize> = (0..512).collect();
+    for (axis, batch) in [512, 64, 8].into_iter().enumerate() {
+        expected.chunks_mut(batch).for_each(|part| stable_sort(part, |i| rows[3 * i + axis]));
+    }
+    assert!(Sort::batch().order(&rows, 3).unwrap() == expected);
+}
+
+#[test]
 fn a_coarse_sort_leaves_no_chain_far_from_its_rank() {
     // A bucket is sorted once it holds 8 times its share, and there are 4096 of them.
     let (count, reach) = (1 << 16, 8 * 16);

@@ -167,3 +167,14 @@ fn a_nested_scramble_keeps_a_shift_that_came_before_it() {
     let one_by_one: Vec<f64> = (0..16).map(|index| nested.value(index, 0).unwrap()).collect();
     assert_eq!(one_by_one, coordinate(&nested, 0, 0, 16));
 }
+
+#[test]
+fn a_matrix_scramble_treats_a_column_alike_in_any_company() {
+    let scrambled = |columns: &[u64]| {
+        let net = DigitalNet::new(&[columns], 64).unwrap();
+        LeftMatrixScramble.randomize(&net, &mut rng(1)).columns(0).to_vec()
+    };
+    // Their last digits cancel in a sum.
+    let (a, b) = (0b101 << 61, 0b011 << 61);
+    assert_eq!(scrambled(&[a, b]), [scrambled(&[a]), scrambled(&[b])].concat());
+}
