@@ -66,6 +66,7 @@ fn measures() -> Vec<Measure<u32>> {
         Measure::next(at(2)),
         Measure::reach(f64::INFINITY, at(6)),
         Measure::reward_until(Set::new(|&n| n == 0 || n == 6), rewards()),
+        Measure::reward_until(Set::new(|&n| [0, 2, 6].contains(&n)), level()),
     ];
     for time in [0.0, 5.0] {
         measures.extend([

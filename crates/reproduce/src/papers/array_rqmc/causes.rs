@@ -18,15 +18,23 @@ pub(super) const CAUSES: &[Cause] = &[
             coordinates of Sobol' points are the same in every version.",
     },
     Cause {
-        cells: &["Table 2: Array-Sobol, *, d = 4", "Table 2: Array-Sobol, *, d = 8"],
-        text: "From the third coordinate on, our direction numbers are not the paper's, and with d \
-            uniforms a step the factor depends on them strongly. With the older ones of SSJ, the \
-            library that the paper used, 20 replicates at ρ = 0.2, 0.5 and 0.8 gave about 1700, \
-            2900 and 18000 for d = 4. Joe and Kuo's gave 1200, 4800 and 7500. So the choice moves a \
-            factor by 2 or more either way, which covers the gaps at d = 4. It explains only a part \
-            of those at d = 8, where the older numbers gave 250, 300 and 3200, still 3 to 10 times \
-            below the paper. Paying only the wait of each step's last customer did not raise them, \
-            and the means are right. We found no reading of §4.2 that gives the printed column.",
+        cells: &["Table 2: Array-Sobol, *, d = 4"],
+        text: "From the third coordinate on, our direction numbers are not the paper's, and the \
+            factor depends on them strongly. With the older ones of SSJ, the library that the paper \
+            used, 20 replicates at ρ = 0.2, 0.5 and 0.8 gave about 1700, 2900 and 18000. Joe and \
+            Kuo's gave 1200, 4800 and 7500. So the choice and the noise move a factor by 2 or more \
+            either way, which covers this gap.",
+    },
+    Cause {
+        cells: &["Table 2: Array-Sobol, *, d = 8"],
+        text: "The printed column does not follow from the experiment that §4.2 describes. SSJ \
+            3.3.2, a later version of the paper's own library, agrees with us: with its points, \
+            scramble and array, 40 replicates gave 300, 440 and 1200 at ρ = 0.2, 0.5 and 0.8. Nor do \
+            direction numbers explain it. At ρ = 0.5, 60 random sets of them gave a median of about \
+            550, and none reached 2000, from 12 replicates each. The printed column does agree with \
+            ours for d = 4, and the printed d = 4 with ours for d = 2, in all six cells. So those two \
+            columns were probably run with half the uniforms that their headings say, which we \
+            cannot confirm.",
     },
     Cause {
         cells: &["Section 4.3: case (ii), ρ = 0.8"],
