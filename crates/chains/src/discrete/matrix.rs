@@ -6,8 +6,8 @@ use crate::ModelError;
 
 /// A matrix that can list its entries.
 ///
-/// Arrays and vectors of rows have it. With the feature `nalgebra`, so have dense matrices of any storage
-/// and sparse ones in the CSR, CSC and COO formats.
+/// Arrays and vectors of rows have it. With the feature `nalgebra`, so have dense matrices of any
+/// storage and sparse ones in the CSR, CSC and COO formats.
 pub trait Entries {
     /// The numbers of rows and columns.
     fn size(&self) -> (usize, usize);

@@ -16,7 +16,8 @@ use crate::{Approximation, Error};
 /// for every uniform along the path: T + 1 of them for T steps from a random initial state.
 ///
 /// Nothing is random, so there is no interval; [`Rqmc`](crate::Rqmc) is the method with one. A
-/// uniform of 0 is given as 2⁻⁵³.
+/// sequence starts at the origin, whose 0s are given as 2⁻⁵³. Under an unbounded quantile that
+/// one path is an extreme outlier, which can dominate the error: use `Rqmc` for such a model.
 ///
 /// Lécot and Tuffin, *Comparison of Quasi-Monte Carlo-Based Methods for the Simulation of Markov
 /// Chains*, §3.1.
