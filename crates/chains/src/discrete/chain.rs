@@ -73,10 +73,10 @@ pub trait Chain: Sync {
         None
     }
 
-    /// A number that a measure can be [tied](super::Measure::tied_to) to, or else 0.
+    /// A number that a measure can be [tied](super::Measure::tied_to) to.
     #[doc(hidden)]
-    fn identity(&self) -> usize {
-        0
+    fn identity(&self) -> Option<usize> {
+        None
     }
 
     /// The same chain, sorted by `keys` coordinates that `key(state, axis)` gives.
@@ -130,7 +130,7 @@ macro_rules! forward_rows {
             C::rate_bound($inner)
         }
 
-        fn identity(&$this) -> usize {
+        fn identity(&$this) -> Option<usize> {
             C::identity($inner)
         }
     };

@@ -155,7 +155,7 @@ impl<S> Measure<S> {
 
     pub(super) fn validate(&self, chain: &impl Chain) -> Result<(), ChainError> {
         let time = chain.time();
-        if self.owner.is_some_and(|owner| ![0, owner].contains(&chain.identity())) {
+        if self.owner.zip(chain.identity()).is_some_and(|(owner, given)| owner != given) {
             return Err(ChainError::ForeignMeasure);
         }
         if self.complement && !self.is_probability() {

@@ -37,7 +37,7 @@ pub fn poisson_quantile(mean: f64, u: f64) -> f64 {
     }
 }
 
-/// The rounding of the sum would swamp a 1 − u near 0.
+/// Adds up the masses from 0. It is not for a u near 1, which the rounding of the sum would swamp.
 #[inline]
 fn from_zero(mean: f64, u: f64) -> f64 {
     let (mut count, mut mass) = (0.0, exp(-mean));

@@ -33,11 +33,6 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
         limit: Limit,
         max_states: usize,
     ) -> Result<Self, Error> {
-        let shape = model.block_shape();
-        if shape.uniforms() != 1 || shape.initial_uniforms() > 1 {
-            let uniforms = shape.uniforms().max(shape.initial_uniforms());
-            return Err(Error::parameter("a discrete model's number of uniforms", uniforms, "1"));
-        }
         let points = sobol_net(Order::Gray, size, 1)?;
         Ok(Self { model, size, points, mixing: Mixing::plain(size.ilog2()), limit, max_states })
     }

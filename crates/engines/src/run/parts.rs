@@ -27,8 +27,9 @@ use crate::{Error, Warning};
 #[non_exhaustive]
 pub struct ReportParts {
     /// The method and the shape of its model, in words that only [`Report::merge`] and
-    /// [`LossReport::from_report`](crate::loss::LossReport::from_report) compare. If it is left empty,
-    /// the report merges only with others that are, and is read with any network of its size.
+    /// [`LossReport::from_report`](crate::loss::LossReport::from_report) compare. If it is left
+    /// empty, the report merges only with others that are, and is read with any network of its
+    /// size.
     pub origin: String,
     /// The number of chains or samples in a replicate.
     pub size: u64,

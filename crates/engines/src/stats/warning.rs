@@ -52,7 +52,7 @@ impl Warning {
         }
         let sorted = sorted(estimate);
         let commonest = sorted.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(0) as f64;
-        let lopsided = lean(estimate).abs() > 1.0;
+        let lopsided = lean(&sorted, estimate.mean()).abs() > 1.0;
         // With few replicates off the commonest value, the mean is a small Poisson count.
         let sparse = 2.0 * commonest > count && count - commonest < 30.0 && commonest > 1.0;
         (lopsided || sparse).then_some(Self::Skewed { output })
@@ -60,7 +60,8 @@ impl Warning {
 
     /// Whether the skewness of `before` shows again in `now`, though too weakly for a warning.
     pub(crate) fn lasts(before: &Estimate, now: &Estimate) -> bool {
-        Self::about(0, now).is_none() && lean(now) * lean(before).signum() > LASTING
+        let lean_of = |estimate: &Estimate| lean(&sorted(estimate), estimate.mean());
+        Self::about(0, now).is_none() && lean_of(now) * lean_of(before).signum() > LASTING
     }
 }
 
@@ -74,12 +75,12 @@ fn sorted(estimate: &Estimate) -> Vec<f64> {
 }
 
 /// The skewness of the replicates, in units of the most that passes without a warning.
-fn lean(estimate: &Estimate) -> f64 {
-    let count = estimate.replicate_values().len() as f64;
+fn lean(sorted: &[f64], mean: f64) -> f64 {
+    let count = sorted.len() as f64;
     // The first term is 2.2 standard deviations of what normal replicates give. The second
     // grows with the count, since a longer average forgives more.
     let limit = f64::max(1.0 / count.sqrt(), 0.08 * count.sqrt().sqrt());
-    if count < 5.0 { 0.0 } else { l_skewness(&sorted(estimate), estimate.mean()) / limit }
+    if count < 5.0 { 0.0 } else { l_skewness(sorted, mean) / limit }
 }
 
 /// Skewness from order statistics, between −1 and 1. The runs that miss are those that saw none
@@ -196,11 +197,7 @@ mod tests {
 
     #[test]
     fn asymmetry_draws_a_warning_until_there_are_replicates_enough() {
-        let warns = |count, quantile| {
-            let estimate =
-                Estimate::mean_of(quantiles(count, quantile), Confidence::new(0.95, count));
-            Warning::about(0, &estimate).is_some()
-        };
+        let warns = |count, quantile| Warning::about(0, &of(quantiles(count, quantile))).is_some();
         assert!(warns(32, exponential_quantile) && warns(32, |u| -exponential_quantile(u)));
         assert!(!warns(32, normal_quantile) && !warns(1000, exponential_quantile));
     }

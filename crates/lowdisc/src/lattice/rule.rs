@@ -4,9 +4,7 @@ use std::ops::Range;
 
 use quasichain_simd::dispatch;
 
-use super::{
-    gcd, {cbc, merit, mul_mod},
-};
+use super::{cbc, gcd, merit, mul_mod};
 use crate::unit::cell_of_fraction;
 use crate::{Error, PointSet, check};
 

@@ -53,7 +53,8 @@ impl Program {
     }
 }
 
-/// A [`Program`] with values for its constants, compiled to a DTMC or CTMC. Clones share everything.
+/// A [`Program`] with values for its constants, compiled to a DTMC or CTMC. Clones share
+/// everything.
 #[derive(Clone, Debug)]
 pub struct Instance(pub(crate) Arc<Compiled>);
 
@@ -76,6 +77,11 @@ impl Instance {
     /// the other properties remain usable.
     pub fn query(&self, property: Property<'_>) -> Result<Query> {
         Query::new(self, property)
+    }
+
+    /// A measure's closures keep the instance alive, so no other can take its address.
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 }
 

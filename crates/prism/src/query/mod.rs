@@ -92,7 +92,7 @@ impl Query {
             }
         };
         let measure = if complement { measure.complement() } else { measure };
-        let measure = measure.tied_to(Arc::as_ptr(compiled).addr());
+        let measure = measure.tied_to(model.identity());
         let leading = score::by_influence(read, compiled);
         let keys = Keys::Score(Arc::new(Score::new(lead, &leading, compiled)));
         let (model, rate_bound) = (model.clone(), OnceLock::new());
@@ -182,9 +182,8 @@ impl Chain for Query {
         self.model.0.describe(state)
     }
 
-    /// The measure's closures keep the instance alive, so no other can take its address.
-    fn identity(&self) -> usize {
-        Arc::as_ptr(&self.model.0).addr()
+    fn identity(&self) -> Option<usize> {
+        Some(self.model.identity())
     }
 
     /// A bound that the ranges of the variables prove, unless it is far above the rates that a

@@ -85,7 +85,7 @@ impl System {
     }
 
     fn eliminate_cheap(&mut self, budget: &mut Budget) -> Result<(), ChainError> {
-        let (max_terms, work_limit) =
+        let (max_terms, max_work) =
             (self.terms + MAX_FILL, 100 * self.terms + MAX_ELIMINATION_WORK);
         let mut queue: BinaryHeap<_> =
             (0..self.equations.len() - 1).map(|index| Reverse((self.fill(index), index))).collect();
@@ -93,7 +93,7 @@ impl System {
         while let Some(Reverse((fill, index))) = queue.pop() {
             if self.fill(index) > fill {
                 queue.push(Reverse((self.fill(index), index)));
-            } else if self.terms + fill > max_terms || work > work_limit {
+            } else if self.terms + fill > max_terms || work > max_work {
                 break;
             } else {
                 // Weights that underflow would silently take their outcomes with them.

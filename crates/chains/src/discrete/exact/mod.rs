@@ -84,7 +84,8 @@ impl ExactSolver {
         Self::default()
     }
 
-    /// Sets the most states to list. Each takes about 100 bytes, and each transition 12.
+    /// Sets the most states to list, up to 2³² − 1. Each takes about 100 bytes, and each
+    /// transition 12.
     pub fn max_states(self, max_states: usize) -> Self {
         Self { max_states, ..self }
     }

@@ -42,7 +42,7 @@ pub(super) struct Independent {
     /// The log weight of the empty state.
     ln_start: f64,
     /// Whether some class is drawn so seldom that the weights seen say nothing of the rest.
-    pub(super) starved: bool,
+    starved: bool,
 }
 
 impl Independent {
@@ -52,6 +52,7 @@ impl Independent {
         loads: &[f64],
         sampler: Sampler,
         ln_scale: f64,
+        starved: bool,
     ) -> Result<Self, Error> {
         let mut capacities = Vec::new();
         for link in network.links() {
@@ -92,7 +93,7 @@ impl Independent {
             order.extend(classes.filter(|&class| !std::mem::replace(&mut seen[class], true)));
             stage.drawn = order.len();
         }
-        Ok(Self { draws, stages, order, ln_start, starved: false })
+        Ok(Self { draws, stages, order, ln_start, starved })
     }
 }
 

@@ -93,12 +93,12 @@ impl ImportanceSampling {
             Some(_) => Reading::Sampled { class, rounding: 0.0 },
         };
         let readings: Vec<_> = simplified.classes().iter().enumerate().map(read).collect();
-        let mut integrand = Independent::new(network, &loads, self.sampler, ln_scale)?;
-        let classes = simplified.classes().iter().zip(network.loads()).zip(&loads);
-        integrand.starved = classes.into_iter().any(|((merged, rho), gamma)| {
+        let mut classes = simplified.classes().iter().zip(network.loads()).zip(&loads);
+        let starved = classes.any(|((merged, rho), gamma)| {
             let admitted = merged.map_or(0.0, |at| 1.0 - guess.approximation().blocking()[at]);
             STARVED * gamma < rho * admitted
         });
+        let integrand = Independent::new(network, &loads, self.sampler, ln_scale, starved)?;
         replicate(network, plan, &self.source, &integrand, &readings, ln_scale)
     }
 }
