@@ -5,11 +5,11 @@ use std::time::Instant;
 use quasichain_benches::array::Factor;
 use quasichain_benches::harness::{Result, three_digits};
 use quasichain_benches::models::{Asian, Queue};
+use quasichain_display::plot::{Axis, Plot, Series};
 use quasichain_engines::math::normal_quantile;
 use quasichain_engines::{
     ArrayRqmc, Error, LatinSupercube, Model, MonteCarlo, Plan, Report, Rqmc, Shape,
 };
-use quasichain_reproduce::plot::{Axis, Plot, Series};
 
 use crate::page::{fill, write};
 
@@ -47,7 +47,7 @@ fn plot(file: &str, title: &str, model: &impl Model, exact: f64, most_bits: u32)
         plot = plot.series(Series::points(name, points).fitted());
     }
     let path = format!("docs/performance/{file}.svg");
-    write(&path, &plot.to_svg().map_err(|error| error.to_string())?)?;
+    write(&path, &plot.to_svg())?;
     println!("Wrote {path}");
     Ok(())
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+pub(crate) use quasichain_display::text::{printable, shorten};
+
 use unicode_width::UnicodeWidthStr;
 
 /// How the process ends. The codes are documented, and never change.
@@ -118,25 +120,6 @@ impl From<quasichain_engines::Error> for Diagnostic {
             _ => diagnostic,
         }
     }
-}
-
-/// At most `length` characters of `text`, and an ellipsis if there were more.
-pub(crate) fn shorten(text: &str, length: usize) -> String {
-    match text.char_indices().nth(length) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.into(),
-    }
-}
-
-/// `text` on one line, with nothing that a terminal would obey.
-pub(crate) fn printable(text: &str) -> String {
-    let safe = |c: char| match c {
-        '\t' | '\n' => ' ',
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
-        c if c.is_control() => '\u{fffd}',
-        c => c,
-    };
-    text.chars().map(safe).collect()
 }
 
 /// A help line naming the `known` word closest to `word`, or else all of them if they are few.

@@ -8,7 +8,6 @@ mod discrepancy;
 mod fuzz;
 mod input;
 mod loss;
-mod number;
 mod output;
 mod points;
 mod real;
@@ -23,6 +22,7 @@ mod watch;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use quasichain_display::number;
 use quasichain_lowdisc::Sobol;
 
 use crate::args::{Cli, Command};

@@ -129,7 +129,7 @@ fn simulate(paper: &Paper, options: Options, raw: PathBuf) -> Result<Vec<Item>> 
 fn write_page(paper: &Paper, items: &[Item], size: Size, folder: &Path) -> Result<()> {
     write_file(&folder.join(format!("{}.md", paper.id)), &render::page(paper, items, size))?;
     for (name, plot) in items.iter().flat_map(|item| &item.figures) {
-        write_file(&folder.join(render::figure_path(paper, name)), &plot.to_svg()?)?;
+        write_file(&folder.join(render::figure_path(paper, name)), &plot.to_svg())?;
     }
     Ok(())
 }

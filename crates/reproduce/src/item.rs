@@ -1,6 +1,7 @@
 //! A paper, and the tables and figures that reproduce it.
 
-use crate::plot::Plot;
+use quasichain_display::plot::Plot;
+
 use crate::{Cause, Cell, Grid, Result, Run};
 
 /// A paper and the way to reproduce it.

@@ -22,7 +22,6 @@ mod grid;
 mod item;
 mod number;
 pub mod papers;
-pub mod plot;
 mod render;
 mod run;
 mod snapshot;
@@ -33,7 +32,8 @@ pub use cell::{Cell, Verdict};
 pub use command::{Folders, Options, reproduce};
 pub use grid::Grid;
 pub use item::{Item, Paper};
-pub use number::{Measured, Printed, significant};
+pub use number::{Measured, Printed};
+use quasichain_display::number::significant;
 pub use run::{Run, Size};
 
 /// The result of a step whose failure ends the run with a message.

@@ -1,5 +1,7 @@
 //! Numbers as a paper prints them and as we measure them.
 
+use quasichain_display::number::{decade, significant};
+
 /// A published number, with the rounding that its digits imply.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Printed {
@@ -109,8 +111,8 @@ impl std::fmt::Display for Measured {
         if !(std_error > 0.0 && std_error.is_finite() && value.is_finite()) {
             return f.write_str(&significant(value, 9));
         }
-        let place = exponent(std_error, 2);
-        let leading = exponent(value.abs().max(std_error), 17);
+        let place = decade(significant(std_error, 2).parse().unwrap_or(std_error));
+        let leading = decade(value.abs().max(std_error));
         if leading < -3 {
             let (scale, decimals) =
                 (libm::exp10(-f64::from(leading)), (leading - place + 1).max(0));
@@ -121,23 +123,4 @@ impl std::fmt::Display for Measured {
             write!(f, "{value:.decimals$} ± {std_error:.decimals$}")
         }
     }
-}
-
-/// Writes `value` with `digits` significant digits, in scientific notation if it is far from 1.
-pub fn significant(value: f64, digits: usize) -> String {
-    if !value.is_finite() || (value.fract() == 0.0 && value.abs() < 1e9) {
-        return value.to_string();
-    }
-    match exponent(value, digits) {
-        leading @ -3..9 => {
-            format!("{value:.*}", (digits as i32 - 1 - leading).max(0) as usize)
-        }
-        _ => format!("{value:.*e}", digits - 1),
-    }
-}
-
-/// The power of ten of the leading digit of a finite `value`, once rounded to `digits` digits.
-fn exponent(value: f64, digits: usize) -> i32 {
-    let text = format!("{value:.*e}", digits - 1);
-    text.rsplit('e').next().and_then(|power| power.parse().ok()).unwrap_or(0)
 }

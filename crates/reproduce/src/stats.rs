@@ -1,6 +1,7 @@
 //! The sampling noise of means, variances and fitted lines.
 
 use libm::{exp, log, sqrt};
+use quasichain_display::fit::Line;
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
 use crate::Measured;
@@ -62,10 +63,7 @@ fn moments(values: &[f64]) -> (f64, f64, f64) {
 #[derive(Clone, Copy, Debug)]
 pub struct PowerLaw {
     count: usize,
-    mean_x: f64,
-    mean_y: f64,
-    spread_x: f64,
-    slope: f64,
+    line: Line,
     residual: f64,
 }
 
@@ -77,39 +75,22 @@ impl PowerLaw {
             .filter(|(x, y)| *x > 0.0 && *y > 0.0)
             .map(|&(x, y)| (log(x), log(y)))
             .collect();
-        let sum =
-            |term: &dyn Fn(f64, f64) -> f64| logs.iter().map(|&(x, y)| term(x, y)).sum::<f64>();
-        let n = logs.len() as f64;
-        let (mean_x, mean_y) = (sum(&|x, _| x) / n, sum(&|_, y| y) / n);
-        let spread_x = sum(&|x, _| (x - mean_x) * (x - mean_x));
-        if logs.len() < 3 || spread_x == 0.0 {
-            return None;
-        }
-        let slope = sum(&|x, y| (x - mean_x) * (y - mean_y)) / spread_x;
-        let squares = sum(&|x, y| {
-            let residual = y - mean_y - slope * (x - mean_x);
-            residual * residual
-        });
-        Some(Self {
-            count: logs.len(),
-            mean_x,
-            mean_y,
-            spread_x,
-            slope,
-            residual: sqrt(squares / (n - 2.0)),
-        })
+        let line = Line::fit(&logs)?;
+        let squares: f64 = logs.iter().map(|&(x, y)| (y - line.at(x)) * (y - line.at(x))).sum();
+        Some(Self { count: logs.len(), line, residual: sqrt(squares / (logs.len() - 2) as f64) })
     }
 
     /// The exponent r, with the standard error that the residuals imply.
     pub fn rate(&self) -> Measured {
-        Measured::new(self.slope, self.residual / sqrt(self.spread_x)).with_freedom(self.count - 2)
+        Measured::new(self.line.slope, self.residual / sqrt(self.line.spread))
+            .with_freedom(self.count - 2)
     }
 
     /// The fitted value at `x`, with the standard error that the residuals imply.
     pub fn at(&self, x: f64) -> Measured {
-        let offset = log(x) - self.mean_x;
-        let value = exp(self.mean_y + self.slope * offset);
-        let leverage = 1.0 / self.count as f64 + offset * offset / self.spread_x;
+        let offset = log(x) - self.line.centre.0;
+        let value = exp(self.line.at(log(x)));
+        let leverage = 1.0 / self.count as f64 + offset * offset / self.line.spread;
         Measured::new(value, value * self.residual * sqrt(leverage)).with_freedom(self.count - 2)
     }
 

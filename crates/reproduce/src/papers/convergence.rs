@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use libm::{exp, log, pow};
+use quasichain_display::plot::{Axis, Plot, Series};
 use rayon::prelude::*;
 
-use crate::plot::{Axis, Plot, Series};
 use crate::stats::{self, PowerLaw};
 use crate::{Cell, Grid, Item, Measured, Printed, Result, Run, significant};
 

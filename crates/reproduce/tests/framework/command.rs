@@ -1,6 +1,6 @@
 use std::fs;
 
-use quasichain_reproduce::plot::{Axis, Plot};
+use quasichain_display::plot::{Axis, Plot};
 use quasichain_reproduce::{
     Cause, Cell, Folders, Item, Options, Paper, Result, Run, Size, reproduce,
 };

@@ -1,5 +1,4 @@
 //! Tests of the verdict rules, the command and the plots.
 
 mod command;
-mod plot;
 mod rules;

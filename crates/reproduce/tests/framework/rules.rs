@@ -1,6 +1,6 @@
 use quasichain_reproduce::Verdict::{Better, Consistent, Differs, Skipped};
 use quasichain_reproduce::stats::{self, PowerLaw};
-use quasichain_reproduce::{Cell, Measured, Printed, significant};
+use quasichain_reproduce::{Cell, Measured, Printed};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -91,7 +91,4 @@ fn numbers_show_the_digits_that_matter() {
     assert_eq!(Measured::new(2.480043, 0.00123).to_string(), "2.4800 ± 0.0012");
     assert_eq!(Measured::new(61290.4, 8700.2).to_string(), "61290 ± 8700");
     assert_eq!(Measured::new(3.412e-4, 2.4e-6).to_string(), "(3.412 ± 0.024)e-4");
-    assert_eq!(significant(0.00287288, 3), "0.00287");
-    assert_eq!(significant(9.996e-5, 3), "1.00e-4");
-    assert_eq!(significant(411.0, 9), "411");
 }

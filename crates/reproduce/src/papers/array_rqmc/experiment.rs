@@ -3,6 +3,7 @@
 use std::fmt;
 
 use quasichain_chains::Model;
+use quasichain_display::plot::{Axis, Plot, Series};
 use quasichain_engines::{ArrayRqmc, MonteCarlo, Plan, Points, Rqmc, Sort};
 use quasichain_lowdisc::{
     Baker, Lattice, Order, RandomShift, default_weights, golden_multiplier, search_multiplier,
@@ -11,7 +12,6 @@ use quasichain_lowdisc::{
 use super::models::DIMENSION;
 use super::published::{Row, SIZES};
 use crate::papers::replicates;
-use crate::plot::{Axis, Plot, Series};
 use crate::{Cell, Measured, Printed, Result, Run, stats};
 
 /// The paper's m.

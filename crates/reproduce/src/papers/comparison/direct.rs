@@ -2,12 +2,12 @@
 
 use quasichain_chains::BlockModel;
 use quasichain_chains::discrete::{FnChain, Measure, Row, StepModel};
+use quasichain_display::plot::{Axis, Plot, Series};
 use quasichain_lowdisc::{Niederreiter, PointSet};
 
 use super::{Experiment, Method};
 use crate::papers::convergence::present;
 use crate::papers::queues::{Chain, level};
-use crate::plot::{Axis, Plot, Series};
 use crate::{Cell, Item, Printed, Result};
 
 /// §2.3: one path of a fair coin, with the van der Corput sequence for random numbers.

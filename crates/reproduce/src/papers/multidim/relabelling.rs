@@ -1,8 +1,8 @@
 //! Figure 1: the labels that the batch sort gives to 16 states.
 
+use quasichain_display::plot::{Axis, Plot, Series};
 use quasichain_engines::Sort;
 
-use crate::plot::{Axis, Plot, Series};
 use crate::{Cell, Item, Result};
 
 /// The paper does not list its states, so these are ours.

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::{FRAC_2_PI, SQRT_2};
 
 use libm::{erf, exp, exp2, log2};
+use quasichain_display::plot::{Axis, Plot, Series};
 use rayon::prelude::*;
 
 use super::rainbow::{Lattice, stulz_price};
 use super::{counts, even_digits, sorted};
 use crate::papers::monte_carlo;
-use crate::plot::{Axis, Plot, Series};
 use crate::stats::{self, PowerLaw};
 use crate::{Cell, Grid, Item, Measured, Printed, Result, Run, significant};
 

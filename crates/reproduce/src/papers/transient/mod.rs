@@ -6,12 +6,12 @@ mod theory;
 
 use quasichain_chains::BlockModel;
 use quasichain_chains::discrete::Measure;
+use quasichain_display::plot::{Axis, Plot, Series};
 use quasichain_engines::SortedQmc;
 
 use super::convergence::{Curve, Fit, error, present, replicate_count};
 use super::queues::{CONTINUOUS_SIZES, Model, Problem, SLOTS, SLOTTED_SIZES, level, slotted_queue};
 use super::{monte_carlo, single};
-use crate::plot::{Axis, Plot, Series};
 use crate::stats::{self, PowerLaw};
 use crate::{Cell, Grid, Item, Paper, Result, Run, significant};
 

@@ -3,11 +3,11 @@
 use quasichain_chains::BlockModel;
 use quasichain_chains::discrete::{DiscreteModel, FnChain, Measure, Row, StepModel};
 use quasichain_discrepancy::{Grid as States, LambdaDiscrepancy, convergence_bound};
+use quasichain_display::plot::{Axis, Plot, Series};
 use rayon::prelude::*;
 
 use super::{gambler, sorted};
 use crate::papers::queues::{CAPACITY, Chain, Model, Problem, SLOTTED_CAPACITY, exact, level};
-use crate::plot::{Axis, Plot, Series};
 use crate::{Cell, Grid, Item, Printed, Result, Run, significant};
 
 /// The transition matrix of a model, after any uniformization.

@@ -1,7 +1,7 @@
 //! Numbers as text.
 
 /// A size, as a power of 2 where that is easier to read.
-pub(crate) fn count(count: u64) -> String {
+pub fn count(count: u64) -> String {
     if count.is_power_of_two() && count > 4096 {
         format!("2^{}", count.ilog2())
     } else {
@@ -10,25 +10,30 @@ pub(crate) fn count(count: u64) -> String {
 }
 
 /// The shortest text that reads back as the same number.
-pub(crate) fn full(x: f64) -> String {
+pub fn full(x: f64) -> String {
     if x == 0.0 || (1e-5..1e16).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
 }
 
 /// `x` to at most `digits` significant digits.
-pub(crate) fn significant(x: f64, digits: usize) -> String {
+pub fn significant(x: f64, digits: usize) -> String {
     full(format!("{x:.*e}", digits - 1).parse().unwrap_or(x))
 }
 
 /// The power of 10 of the leading digit of a finite `x`.
-pub(crate) fn decade(x: f64) -> i32 {
+pub fn decade(x: f64) -> i32 {
     let text = format!("{x:e}");
     text.split_once('e').and_then(|(_, power)| power.parse().ok()).unwrap_or(0)
+}
+
+/// The number nearest to 10 to this power.
+pub(crate) fn power_of_ten(power: i32) -> f64 {
+    format!("1e{power}").parse().unwrap_or(1.0)
 }
 
 /// An estimate and the ends of its interval, down to the second digit of the half-width.
 ///
 /// The ends are rounded outwards, so the interval shown holds the one computed.
-pub(crate) fn supported(estimate: f64, low: f64, high: f64) -> [String; 3] {
+pub fn supported(estimate: f64, low: f64, high: f64) -> [String; 3] {
     let numbers = [estimate, low, high];
     let largest = |xs: &[f64]| xs.iter().filter(|x| x.is_finite()).fold(0.0, |m, x| x.abs().max(m));
     let (half_width, scale) = (largest(&[estimate - low, high - estimate]), largest(&numbers));
@@ -37,7 +42,7 @@ pub(crate) fn supported(estimate: f64, low: f64, high: f64) -> [String; 3] {
     }
     let first = decade(scale);
     let last = (decade(half_width) - 1).max(first - 14);
-    let unit: f64 = format!("1e{last}").parse().unwrap_or(1.0);
+    let unit = power_of_ten(last);
     let show = |x: f64, round: fn(f64) -> f64| {
         let units = x / unit;
         // An end that is a whole number of units, such as 1, stays where it is.
@@ -57,6 +62,13 @@ pub(crate) fn supported(estimate: f64, low: f64, high: f64) -> [String; 3] {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn significant_digits_are_rounded_and_not_padded() {
+        assert_eq!(significant(0.002_872_88, 3), "0.00287");
+        assert_eq!(significant(9.996e-7, 3), "1e-6");
+        assert_eq!(significant(411.0, 9), "411");
+    }
 
     #[test]
     fn only_supported_digits_are_shown() {

@@ -1,17 +1,19 @@
 //! Results over a range of constants as SVG: a panel for each property, with a curve and its
 //! confidence band for each combination of the other ranged constants.
 
-mod axis;
-mod draw;
-
 use std::collections::HashSet;
 
 use indexmap::IndexMap;
+use quasichain_display::number;
+use quasichain_display::plot::{self, Axis, Plot, Series, extent};
+use quasichain_display::text::shorten;
 
 use crate::diagnostic::Diagnostic;
-use crate::number;
 use crate::row::Constant;
 use crate::summary::{Entry, Summary, Value};
+
+/// The most points of a curve that each get a marker.
+const MARKED: usize = 40;
 
 /// A result at one value of the constant. A result that failed has NaNs.
 #[derive(Clone, Copy)]
@@ -29,6 +31,30 @@ struct Panel<'a> {
     whole: bool,
     /// Each curve under its label, by ascending x.
     curves: IndexMap<String, Vec<Point>>,
+}
+
+impl Panel<'_> {
+    fn plot(&self) -> Plot {
+        let estimates = || self.curves.values().flatten().map(|at| at.estimate);
+        let (least, most) = extent(estimates());
+        let y =
+            if least > 0.0 && most > 1000.0 * least { Axis::log10("") } else { Axis::linear("") };
+        let x = Axis::linear(shorten(self.constant, 60)).tight(self.whole);
+        let mut plot = Plot::new(shorten(self.title, 62), x, y);
+        if !estimates().all(f64::is_finite) {
+            plot = plot.footnote("Infinite or missing values are left out.");
+        }
+        self.curves.iter().fold(plot, |plot, (label, curve)| {
+            let name = shorten(label, 17);
+            let points = curve.iter().map(|at| (at.x, at.estimate)).collect();
+            let series = if curve.len() <= MARKED {
+                Series::points(name, points).joined()
+            } else {
+                Series::line(name, points)
+            };
+            plot.series(series.band(curve.iter().map(|at| [at.low, at.high]).collect()))
+        })
+    }
 }
 
 pub(crate) fn render(summary: &Summary) -> Result<String, Diagnostic> {
@@ -66,7 +92,7 @@ pub(crate) fn render(summary: &Summary) -> Result<String, Diagnostic> {
     } else {
         "Exact values.".into()
     };
-    Ok(draw::figure(&panels.into_values().collect::<Vec<_>>(), &caption))
+    Ok(plot::figure(&panels.values().map(Panel::plot).collect::<Vec<_>>(), &caption))
 }
 
 /// The position of the ranged constant with the most values.
