@@ -88,6 +88,28 @@ pub trait BlockModel: Sync {
         false
     }
 
+    /// Writes the sum of the block's costs for every output and returns true, if that is quicker
+    /// than [`cost_block`](Self::cost_block) for each. The answer is the same for every block.
+    #[doc(hidden)]
+    fn total_block(
+        &self,
+        scratch: &mut Self::Scratch,
+        step: usize,
+        states: &[Self::State],
+        totals: &mut [f64],
+    ) -> Result<bool, ModelError> {
+        let _ = (scratch, step, states, totals);
+        Ok(false)
+    }
+
+    /// What the model has done with `scratch` so far, in nanoseconds on a typical core. It is
+    /// worked out from counts and reads no clock, so that every machine plans a run alike.
+    #[doc(hidden)]
+    fn work(&self, scratch: &Self::Scratch) -> f64 {
+        let _ = scratch;
+        0.0
+    }
+
     /// A bound on how far the mean of an output lies from the quantity that it stands for, as
     /// when a series is cut short. Engines report it and widen their intervals by it.
     fn truncation_error(&self, output: usize) -> f64 {

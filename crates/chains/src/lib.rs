@@ -24,9 +24,12 @@
 
 mod block;
 pub mod discrete;
+mod interrupt;
 pub mod loss;
 pub mod math;
 mod model;
 
 pub use block::{BlockModel, ModelError};
+#[doc(hidden)]
+pub use interrupt::Interrupt;
 pub use model::{Model, Shape};

@@ -7,7 +7,7 @@ use quasichain_simd::dispatch;
 use rustc_hash::FxBuildHasher;
 
 use super::Row;
-use super::census::{Census, STRETCH, is_word};
+use super::histogram::{Histogram, STRETCH, is_word};
 use crate::ModelError;
 
 /// The cache is emptied when it holds this many states, successors and values together.
@@ -36,6 +36,8 @@ pub(super) struct Cache<S, T> {
     cumulative: Vec<f64>,
     values: Vec<f64>,
     row: Row<S>,
+    /// The [work](crate::BlockModel::work) of the look-ups and of what they missed.
+    pub(super) work: f64,
 }
 
 impl<S, T> Default for Cache<S, T> {
@@ -46,6 +48,7 @@ impl<S, T> Default for Cache<S, T> {
             cumulative: Vec::new(),
             values: Vec::new(),
             row: Row::new(),
+            work: 0.0,
         }
     }
 }
@@ -60,11 +63,15 @@ pub(super) trait Source<S, T> {
         row: &mut Row<S>,
         values: &mut Vec<f64>,
     ) -> Result<T, ModelError>;
+
+    /// As [`Chain::row_work`](super::Chain::row_work).
+    fn row_work(&self, entries: usize) -> f64;
 }
 
 impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
     #[inline]
     fn slot(&mut self, state: &S) -> usize {
+        self.work += lookup_work(self.slots.len());
         self.slots.get_index_of(state).unwrap_or_else(|| self.insert(state))
     }
 
@@ -91,7 +98,9 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
             Some(facts) => facts,
             None => {
                 let start = self.values.len() as u32;
+                self.row.clear();
                 let note = source.fill_facts(state, &mut self.row, &mut self.values)?;
+                self.work += source.row_work(self.row.entries().len());
                 *self.slots[index].facts.insert((note, start))
             }
         };
@@ -113,6 +122,7 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         let slot = &mut self.slots[index];
         if slot.row_end == 0 {
             source.fill_row(state, &mut self.row)?;
+            self.work += source.row_work(self.row.entries().len());
             slot.row_start = self.successors.len() as u32;
             self.successors.extend(self.row.entries().iter().map(|entry| entry.0.clone()));
             self.cumulative.extend(self.row.cumulative());
@@ -158,7 +168,7 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         let mut answer = |state: &S| self.facts(source, state).map(|(note, v)| read(note, v));
         for (states, out) in states.chunks(STRETCH).zip(out.chunks_mut(STRETCH)) {
             let mut value = answer(&states[0])?;
-            let Some(census) = Census::of(states) else {
+            let Some(histogram) = Histogram::of(states) else {
                 for (index, out) in out.iter_mut().enumerate() {
                     // Comparing two large states costs less than hashing one.
                     if is_word::<S>() || states[index] != states[index.saturating_sub(1)] {
@@ -172,7 +182,7 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
                 #[inline(always)]
                 || out.fill(value),
             );
-            for (index, _) in census.entries().skip(1) {
+            for (index, _) in histogram.entries().skip(1) {
                 let other = answer(&states[index])?;
                 if other.to_bits() != value.to_bits() {
                     dispatch(
@@ -184,6 +194,12 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         }
         Ok(())
     }
+}
+
+/// The nanoseconds to find a state among this many, which grow as the table outgrows the caches.
+#[inline(always)]
+fn lookup_work(states: usize) -> f64 {
+    12.0 + 6.0 * f64::from((states >> 12 | 1).ilog2())
 }
 
 /// The index of the first running sum above `uniform`.

@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use super::Row;
+use super::{Row, Survey};
 use crate::ModelError;
 
 /// Whether a chain moves at whole steps or in continuous time.
@@ -73,6 +73,20 @@ pub trait Chain: Sync {
         None
     }
 
+    /// [`rate_bound`](Self::rate_bound), for a caller that has made the survey which it may need.
+    #[doc(hidden)]
+    fn rate_bound_given(&self, survey: &Survey) -> Option<f64> {
+        let _ = survey;
+        self.rate_bound()
+    }
+
+    /// The nanoseconds that a typical core takes to list a row of this many entries and to look
+    /// at its state. Budgets are counted with it, so that no clock has a say.
+    #[doc(hidden)]
+    fn row_work(&self, entries: usize) -> f64 {
+        30.0 + 10.0 * entries as f64
+    }
+
     /// A number that a measure can be [tied](super::Measure::tied_to) to.
     #[doc(hidden)]
     fn identity(&self) -> Option<usize> {
@@ -128,6 +142,14 @@ macro_rules! forward_rows {
 
         fn rate_bound(&$this) -> Option<f64> {
             C::rate_bound($inner)
+        }
+
+        fn rate_bound_given(&$this, survey: &Survey) -> Option<f64> {
+            C::rate_bound_given($inner, survey)
+        }
+
+        fn row_work(&$this, entries: usize) -> f64 {
+            C::row_work($inner, entries)
         }
 
         fn identity(&$this) -> Option<usize> {

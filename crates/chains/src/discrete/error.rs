@@ -88,6 +88,10 @@ pub enum ChainError {
     )]
     NeedsSteps,
 
+    /// The computation was cancelled, or its time ran out.
+    #[error("stopped before there was any result: allow more time")]
+    Interrupted,
+
     /// The exact solver reached one of its limits.
     #[error("the exact solution needs more than {limit} {what}; raise that limit, or simulate")]
     TooLarge { what: &'static str, limit: u64 },

@@ -3,6 +3,7 @@
 use quasichain_simd::dispatch;
 
 use super::cache::{Cache, Source, Start, invert};
+use super::joint::{Curve, Joint, Output};
 use super::measure::{Kind, Place};
 use super::{Chain, ChainError, Measure, Row, Time};
 use crate::math::exponential_quantile;
@@ -17,20 +18,19 @@ use crate::{BlockModel, ModelError, Shape};
 #[derive(Clone, Debug)]
 pub struct JumpModel<C: Chain> {
     chain: C,
-    measure: Measure<C::State>,
+    joint: Joint<C::State>,
     start: Start<C::State>,
-    /// The horizon, or the largest finite time if there is none.
-    end: f64,
 }
 
 /// One stay of a [`JumpModel`] in a state.
 #[derive(Debug)]
 pub struct Stay<S> {
     state: S,
+    enters: f64,
     /// When the stay ends: infinity if never, or if the measure does not care.
     leaves: f64,
-    /// The factor that turns the state's rewards into costs, or the cost itself for a probability.
-    weight: f64,
+    /// Whether it meets the event of a probability, at the time that a window is open.
+    hits: bool,
     last: bool,
 }
 
@@ -39,6 +39,11 @@ impl<S> Stay<S> {
     #[doc(hidden)]
     pub fn state(&self) -> &S {
         &self.state
+    }
+
+    /// When it ends, as far as the horizons go: the last stay spans all that are left.
+    fn end(&self) -> f64 {
+        if self.last { f64::INFINITY } else { self.leaves }
     }
 }
 
@@ -49,7 +54,8 @@ impl<S: Clone> Clone for Stay<S> {
 
     fn clone_from(&mut self, source: &Self) {
         self.state.clone_from(&source.state);
-        (self.leaves, self.weight, self.last) = (source.leaves, source.weight, source.last);
+        (self.enters, self.leaves) = (source.enters, source.leaves);
+        (self.hits, self.last) = (source.hits, source.last);
     }
 }
 
@@ -63,11 +69,12 @@ struct Note {
 pub struct JumpScratch<S> {
     cache: Cache<S, Note>,
     exponentials: Vec<f64>,
+    curve: Curve,
 }
 
 impl<S> Default for JumpScratch<S> {
     fn default() -> Self {
-        Self { cache: Cache::default(), exponentials: Vec::new() }
+        Self { cache: Cache::default(), exponentials: Vec::new(), curve: Curve::default() }
     }
 }
 
@@ -80,13 +87,19 @@ impl<C: Chain> JumpModel<C> {
     /// plays no part, gives [`ChainError::NeedsSteps`]: a [`StepModel`](super::StepModel) then
     /// needs no bound on the rates either, and has less variance.
     pub fn new(chain: C, measure: Measure<C::State>) -> Result<Self, ModelError> {
-        measure.validate(&chain)?;
-        let opens_late = matches!(measure.kind, Kind::Until { from, .. } if from > 0.0);
-        if chain.time() == Time::Discrete || (measure.horizon().is_none() && !opens_late) {
+        Self::joint(chain, &[measure])
+    }
+
+    /// The model of measures that [share paths](Measure::shares_paths_with), with their outputs in
+    /// order.
+    #[doc(hidden)]
+    pub fn joint(chain: C, measures: &[Measure<C::State>]) -> Result<Self, ModelError> {
+        let joint = Joint::new(&chain, measures)?;
+        let opens_late = matches!(joint.longest.kind, Kind::Until { from, .. } if from > 0.0);
+        if chain.time() == Time::Discrete || (joint.longest.horizon().is_none() && !opens_late) {
             return Err(ChainError::NeedsSteps.into());
         }
-        let end = measure.horizon().unwrap_or(f64::MAX);
-        Ok(Self { start: Start::of(&chain)?, chain, measure, end })
+        Ok(Self { start: Start::of(&chain)?, chain, joint })
     }
 
     /// The chain.
@@ -97,25 +110,38 @@ impl<C: Chain> JumpModel<C> {
     /// Completes a stay whose state was entered when the previous one ended.
     #[inline]
     fn enter(&self, stay: &mut Stay<C::State>, note: Note, exponential: f64) {
-        let enters = stay.leaves;
+        stay.enters = stay.leaves;
         stay.leaves = if note.mean_stay.is_finite() {
-            enters + exponential * note.mean_stay
+            stay.enters + exponential * note.mean_stay
         } else {
             f64::INFINITY
         };
-        stay.last = stay.leaves >= self.end;
-        let length = stay.leaves.min(self.end) - enters;
-        stay.weight = match self.measure.kind {
-            Kind::Cumulative(_) => length,
-            Kind::Average(time) => length / time,
-            Kind::Until { from, .. } => {
-                let Place { goal, allowed } = note.place;
-                let reached = goal && (enters >= from || (allowed && stay.leaves > from));
-                stay.last |= reached;
-                f64::from(reached)
+        stay.last = stay.leaves >= self.joint.end();
+        if let Kind::Until { from, .. } = self.joint.longest.kind {
+            let Place { goal, allowed } = note.place;
+            if self.joint.outputs[0].is_instant() {
+                stay.hits = goal && allowed;
+            } else {
+                stay.hits = goal && (stay.enters >= from || (allowed && stay.leaves > from));
+                stay.last |= stay.hits;
             }
-            _ => f64::from(stay.last),
-        };
+        }
+    }
+
+    /// The factor that turns the reward of a stay's state into its cost, or the cost itself for a
+    /// probability.
+    #[inline]
+    fn weight(&self, stay: &Stay<C::State>, output: &Output) -> f64 {
+        let time = self.joint.times[output.time];
+        let length = (stay.leaves.min(time) - stay.enters).max(0.0);
+        let spans = stay.enters <= time && time < stay.end();
+        match output.kind {
+            Kind::Cumulative(_) => length,
+            Kind::Average(_) => length / time,
+            Kind::Until { .. } if output.is_instant() => f64::from(stay.hits && spans),
+            Kind::Until { .. } => f64::from(stay.hits && stay.enters <= time),
+            _ => f64::from(spans),
+        }
     }
 }
 
@@ -139,14 +165,18 @@ impl<C: Chain> Source<C::State, Note> for JumpModel<C> {
         row: &mut Row<C::State>,
         values: &mut Vec<f64>,
     ) -> Result<Note, ModelError> {
-        self.measure.push_rewards(&self.chain, state, values)?;
-        let place = self.measure.place(state)?;
-        let goal_ends = matches!(self.measure.kind, Kind::Until { from: 0.0, .. });
+        self.joint.longest.push_rewards(&self.chain, state, values)?;
+        let place = self.joint.longest.place(state)?;
+        let goal_ends = matches!(self.joint.longest.kind, Kind::Until { from: 0.0, .. });
         if !place.allowed || (place.goal && goal_ends) {
             return Ok(Note { place, mean_stay: f64::INFINITY });
         }
         row.load(&self.chain, state)?;
         Ok(Note { place, mean_stay: 1.0 / row.drop_loops(state) })
+    }
+
+    fn row_work(&self, entries: usize) -> f64 {
+        self.chain.row_work(entries)
     }
 }
 
@@ -158,7 +188,7 @@ impl<C: Chain> BlockModel for JumpModel<C> {
         Shape::until_stopped()
             .with_uniforms(2)
             .with_initial_uniforms(self.start.uniforms() + 1)
-            .with_outputs(self.measure.outputs())
+            .with_outputs(self.joint.outputs.len())
             .with_keys(self.chain.keys().max(1) + 1)
     }
 
@@ -172,7 +202,7 @@ impl<C: Chain> BlockModel for JumpModel<C> {
         for u in uniforms.chunks_exact(self.start.uniforms() + 1).take(count) {
             let state = self.start.draw(u[0]).clone();
             let (note, _) = scratch.cache.facts(self, &state)?;
-            let mut stay = Stay { state, leaves: 0.0, weight: 0.0, last: false };
+            let mut stay = Stay { state, enters: 0.0, leaves: 0.0, hits: false, last: false };
             self.enter(&mut stay, note, exponential_quantile(u[u.len() - 1]));
             stays.push(stay);
         }
@@ -186,7 +216,7 @@ impl<C: Chain> BlockModel for JumpModel<C> {
         stays: &mut [Self::State],
         uniforms: &[f64],
     ) -> Result<(), ModelError> {
-        let JumpScratch { cache, exponentials } = scratch;
+        let JumpScratch { cache, exponentials, .. } = scratch;
         let pairs = uniforms.as_chunks::<2>().0;
         exponentials.resize(stays.len(), 0.0);
         dispatch(
@@ -210,14 +240,45 @@ impl<C: Chain> BlockModel for JumpModel<C> {
         output: usize,
         costs: &mut [f64],
     ) -> Result<(), ModelError> {
-        let rewarded = !self.measure.is_probability();
+        let (rewarded, output) =
+            (!self.joint.longest.is_probability(), &self.joint.outputs[output]);
         for (cost, stay) in costs.iter_mut().zip(stays) {
-            *cost = stay.weight;
-            if rewarded && stay.weight != 0.0 {
-                *cost *= scratch.cache.facts(self, &stay.state)?.1[output];
+            *cost = self.weight(stay, output);
+            if rewarded && *cost != 0.0 {
+                *cost *= scratch.cache.facts(self, &stay.state)?.1[output.value];
             }
         }
         Ok(())
+    }
+
+    fn total_block(
+        &self,
+        scratch: &mut Self::Scratch,
+        _: usize,
+        stays: &[Self::State],
+        totals: &mut [f64],
+    ) -> Result<bool, ModelError> {
+        let (joint, JumpScratch { cache, curve, .. }) = (&self.joint, scratch);
+        if !joint.is_curve() {
+            return Ok(false);
+        }
+        curve.reset(joint);
+        for stay in stays {
+            if !joint.longest.is_probability() {
+                let values = &cache.facts(self, &stay.state)?.1[..joint.values()];
+                curve.add_stay(&joint.times, stay.enters, stay.end(), values);
+            } else if stay.hits && joint.outputs[0].is_instant() {
+                curve.add_stay(&joint.times, stay.enters, stay.end(), &[1.0]);
+            } else if stay.hits {
+                curve.add_hit(&joint.times, stay.enters);
+            }
+        }
+        curve.write_totals(joint, totals);
+        Ok(true)
+    }
+
+    fn work(&self, scratch: &Self::Scratch) -> f64 {
+        scratch.cache.work
     }
 
     fn key_block(
@@ -230,7 +291,7 @@ impl<C: Chain> BlockModel for JumpModel<C> {
     ) -> Result<(), ModelError> {
         for (key, stay) in keys.iter_mut().zip(stays) {
             *key = match axis {
-                1 => stay.leaves.min(self.end),
+                1 => stay.leaves.min(self.joint.end()),
                 _ => self.chain.key(&stay.state, axis.saturating_sub(1)),
             };
         }
@@ -249,7 +310,7 @@ impl<C: Chain> BlockModel for JumpModel<C> {
     }
 
     fn is_complement(&self) -> bool {
-        self.measure.is_complement()
+        self.joint.longest.is_complement()
     }
 }
 

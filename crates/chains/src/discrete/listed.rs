@@ -27,7 +27,7 @@ pub trait DiscreteModel: BlockModel<State: Ord + Hash> + Sealed {
     /// If the model turns out to be invalid.
     fn row(&self, state: &Self::State, row: &mut Row<Self::State>) -> Result<(), ModelError>;
 
-    /// Appends the value of `state` for each output to `values`, and returns the step from which
+    /// Appends the [values](Self::values) of `state` to `values`, and returns the step from which
     /// on a chain in that state stops, if there is one. `row` is working space.
     ///
     /// # Errors
@@ -45,7 +45,15 @@ pub trait DiscreteModel: BlockModel<State: Ord + Hash> + Sealed {
     #[doc(hidden)]
     fn may_stop(&self) -> bool;
 
-    /// The factor that turns a state's values into its costs at `step`.
+    /// The number of values that a state has. Outputs that differ only in time share one.
     #[doc(hidden)]
-    fn step_weight(&self, step: usize) -> f64;
+    fn values(&self) -> usize;
+
+    /// Which of a state's values `output` reads, and the factor that makes it the cost at `step`.
+    #[doc(hidden)]
+    fn weighted_value(&self, step: usize, output: usize) -> (usize, f64);
+
+    /// As [`Chain::row_work`](super::Chain::row_work).
+    #[doc(hidden)]
+    fn row_work(&self, entries: usize) -> f64;
 }

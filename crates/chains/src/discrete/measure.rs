@@ -9,7 +9,7 @@ use crate::ModelError;
 pub(super) const MAX_STEPS: f64 = 1e9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Instantaneous(f64),
     Cumulative(f64),
     Average(f64),
@@ -31,8 +31,8 @@ pub(super) struct Place {
 /// reward or listed state, and one in all if it is the probability of a path event.
 #[derive(Clone)]
 pub struct Measure<S> {
-    pub(super) kind: Kind,
-    pub(super) rewards: Vec<Reward<S>>,
+    pub(crate) kind: Kind,
+    pub(crate) rewards: Vec<Reward<S>>,
     goal: Option<Set<S>>,
     allowed: Option<Set<S>>,
     complement: bool,
@@ -177,6 +177,14 @@ impl<S> Measure<S> {
             }
             Kind::Next | Kind::RewardUntil => Ok(()),
         }
+    }
+
+    /// Whether the two have the same goal and the same allowed states.
+    pub(super) fn has_sets_of(&self, other: &Self) -> bool {
+        [(&self.goal, &other.goal), (&self.allowed, &other.allowed)].iter().all(|sets| match sets {
+            (Some(a), Some(b)) => a.is_same_as(b),
+            (a, b) => a.is_none() && b.is_none(),
+        })
     }
 
     pub(super) fn place(&self, state: &S) -> Result<Place, ModelError> {

@@ -24,11 +24,12 @@
 //! ```
 
 mod cache;
-mod census;
 mod chain;
 mod error;
 mod exact;
 mod function;
+mod histogram;
+pub(crate) mod joint;
 mod jump;
 mod listed;
 mod matrix;

@@ -71,6 +71,16 @@ impl<S> Reward<S> {
         Self { bound: Some(bound), ..self }
     }
 
+    /// Whether the two are known to be one function, with one bound.
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        self.bound == other.bound
+            && match (&self.earned, &other.earned) {
+                (Earned::InStates(a), Earned::InStates(b)) => Arc::ptr_eq(a, b),
+                (Earned::OnTransitions(a), Earned::OnTransitions(b)) => Arc::ptr_eq(a, b),
+                _ => false,
+            }
+    }
+
     pub(super) fn of<C: Chain<State = S>>(&self, chain: &C, state: &S) -> Result<f64, ModelError>
     where
         S: Clone + Ord,
@@ -106,6 +116,11 @@ impl<S> Set<S> {
     /// Every state.
     pub fn all() -> Self {
         Self::new(|_| true)
+    }
+
+    /// Whether the two are known to be one set.
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 
     pub(super) fn contains(&self, state: &S) -> Result<bool, ModelError> {

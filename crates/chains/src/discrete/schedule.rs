@@ -53,12 +53,14 @@ impl Schedule {
         }
     }
 
+    #[inline]
     pub(super) fn weight(&self, step: usize) -> f64 {
         match self {
             Self::Window { first, last, weight } => {
                 if step >= *first && last.is_none_or(|last| step <= last) { *weight } else { 0.0 }
             }
             Self::AtEnd(weights) => weights.weight(step),
+            Self::InTime(weights) | Self::Sojourn(weights, _) if step > weights.last() => 0.0,
             Self::InTime(weights) => weights.at_least(step),
             Self::Sojourn(weights, factor) => weights.at_least(step + 1) * factor,
         }

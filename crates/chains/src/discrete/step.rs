@@ -3,11 +3,12 @@
 use quasichain_simd::dispatch;
 
 use super::cache::{Cache, Source, Start};
-use super::census;
+use super::histogram;
+use super::joint::Joint;
 use super::measure::Kind;
 use super::schedule::Schedule;
 use super::{Chain, ChainError, DiscreteModel, Measure, PoissonWeights, Row, Survey, Time};
-use crate::{BlockModel, ModelError, Shape};
+use crate::{BlockModel, Interrupt, ModelError, Shape};
 
 /// How far a rate may exceed Λ, relative to it, through the order in which its row was summed.
 const RATE_TOLERANCE: f64 = 1e-12;
@@ -68,10 +69,13 @@ enum Clock {
 #[derive(Clone, Debug)]
 pub struct StepModel<C: Chain> {
     chain: C,
-    measure: Measure<C::State>,
+    joint: Joint<C::State>,
     start: Start<C::State>,
     clock: Clock,
-    schedule: Schedule,
+    /// One for each output.
+    schedules: Vec<Schedule>,
+    /// The last step of any schedule.
+    last: Option<usize>,
     truncation: Vec<f64>,
 }
 
@@ -96,49 +100,69 @@ impl<C: Chain> StepModel<C> {
         measure: Measure<C::State>,
         settings: Uniformization,
     ) -> Result<Self, ModelError> {
-        measure.validate(&chain)?;
-        let start = Start::of(&chain)?;
-        let (schedule, truncation) = (Schedule::of_steps(measure.kind), Vec::new());
-        let mut model =
-            Self { chain, measure, start, clock: Clock::Transitions, schedule, truncation };
-        match (model.measure.kind, model.chain.time(), model.measure.horizon()) {
+        Self::joint(chain, &[measure], settings, None)
+    }
+
+    /// The model of measures that [share paths](Measure::shares_paths_with), with their outputs in
+    /// order. A `survey` of the same measures is used in place of a new one.
+    #[doc(hidden)]
+    pub fn joint(
+        chain: C,
+        measures: &[Measure<C::State>],
+        settings: Uniformization,
+        survey: Option<&Survey>,
+    ) -> Result<Self, ModelError> {
+        let (joint, start) = (Joint::new(&chain, measures)?, Start::of(&chain)?);
+        let schedules = joint.outputs.iter().map(|o| Schedule::of_steps(o.kind)).collect();
+        let (clock, truncation) = (Clock::Transitions, Vec::new());
+        let mut model = Self { chain, joint, start, clock, schedules, last: None, truncation };
+        let longest = &model.joint.longest;
+        match (longest.kind, model.chain.time(), longest.horizon()) {
             (Kind::RewardUntil | Kind::Until { from: 0.0, .. }, _, None) => {
                 model.clock = Clock::Changes
             }
             (Kind::Until { from, to }, Time::Continuous, _) if 0.0 < from && from < to => {
                 return Err(ChainError::NeedsJumps.into());
             }
-            (_, Time::Continuous, Some(horizon)) => model.uniformize(horizon, settings)?,
+            (_, Time::Continuous, Some(_)) => model.uniformize(settings, survey)?,
             _ => {}
         }
+        model.last = model.schedules.iter().map(Schedule::last).max().flatten();
         Ok(model)
     }
 
-    fn uniformize(&mut self, horizon: f64, settings: Uniformization) -> Result<(), ModelError> {
+    fn uniformize(
+        &mut self,
+        settings: Uniformization,
+        survey: Option<&Survey>,
+    ) -> Result<(), ModelError> {
         if let Some(rate) = settings.rate {
             let valid = rate > 0.0 && rate.is_finite();
             ChainError::require(valid, "the uniformization rate", rate, "positive and finite")?;
         }
-        let known_rate = settings.rate.or(self.chain.rate_bound());
-        let rewards = &self.measure.rewards;
-        let survey = (known_rate.is_none() || rewards.iter().any(|reward| reward.bound.is_none()))
-            .then(|| Survey::new(&self.chain, &self.measure))
-            .transpose()?;
-        let mut rate = known_rate.or(survey.as_ref().map(Survey::largest_rate)).unwrap_or(0.0);
+        let (chain, joint, rewards) = (&self.chain, &self.joint, &self.joint.longest.rewards);
+        let surveyed = || match survey {
+            Some(survey) => Ok(survey.clone()),
+            None => Survey::of_valid(chain, &joint.longest, &Interrupt::default()),
+        };
+        let survey = rewards.iter().any(|r| r.bound.is_none()).then(surveyed).transpose()?;
+        let known = settings.rate.or_else(|| match &survey {
+            Some(survey) => chain.rate_bound_given(survey).or(Some(survey.largest_rate())),
+            None => chain.rate_bound(),
+        });
+        let mut rate = known.map_or_else(|| surveyed().map(|survey| survey.largest_rate()), Ok)?;
         if rate == 0.0 {
             // Nothing moves, so any rate will do.
-            rate = 1.0 / horizon.max(1.0);
+            rate = 1.0 / joint.end().max(1.0);
         }
-        let weights = PoissonWeights::new(rate * horizon, settings.precision)?;
         self.clock = Clock::Poisson(rate);
-        self.schedule = Schedule::uniformized(self.measure.kind, rate, weights);
-        let bound = |output: usize| match rewards.get(output) {
-            Some(reward) => reward.bound.or(survey.as_ref().map(|s| s.largest_reward(output))),
-            None => Some(1.0),
-        };
-        let error = self.schedule.truncation_error();
-        self.truncation =
-            (0..self.measure.outputs()).filter_map(bound).map(|b| b * error).collect();
+        for (schedule, output) in self.schedules.iter_mut().zip(&joint.outputs) {
+            let weights = PoissonWeights::new(rate * joint.times[output.time], settings.precision)?;
+            *schedule = Schedule::uniformized(output.kind, rate, weights);
+            let declared = rewards.get(output.value).map_or(Some(1.0), |reward| reward.bound);
+            let bound = declared.or(survey.as_ref().and_then(|s| s.largest_reward(output.value)));
+            self.truncation.push(bound.unwrap_or(0.0) * schedule.truncation_error());
+        }
         Ok(())
     }
 
@@ -164,7 +188,7 @@ impl<C: Chain> StepModel<C> {
         state: &C::State,
         row: &mut Row<C::State>,
     ) -> Result<(bool, Option<usize>), ModelError> {
-        let place = self.measure.place(state)?;
+        let place = self.joint.longest.place(state)?;
         if from > 0.0 && self.chain.time() == Time::Continuous {
             // The window is one instant, and the state then is the state just before.
             return Ok((place.goal && place.allowed, (!place.allowed).then_some(0)));
@@ -187,15 +211,15 @@ impl<C: Chain> StepModel<C> {
         values: &mut Vec<f64>,
     ) -> Result<Option<usize>, ModelError> {
         let start = values.len();
-        if self.measure.place(state)?.goal {
-            values.resize(start + self.measure.outputs(), 0.0);
+        if self.joint.longest.place(state)?.goal {
+            values.resize(start + self.joint.values(), 0.0);
             return Ok(Some(0));
         }
         let exit = self.exit_weight(state, row)?;
         if exit == 0.0 {
             return Err(ChainError::InfiniteReward { state: self.chain.describe(state) }.into());
         }
-        self.measure.push_rewards(&self.chain, state, values)?;
+        self.joint.longest.push_rewards(&self.chain, state, values)?;
         values[start..].iter_mut().for_each(|value| *value /= exit);
         Ok(None)
     }
@@ -242,22 +266,31 @@ impl<C: Chain> DiscreteModel for StepModel<C> {
         row: &mut Row<C::State>,
         values: &mut Vec<f64>,
     ) -> Result<Option<usize>, ModelError> {
-        let (pays, stop) = match self.measure.kind {
+        let (pays, stop) = match self.joint.longest.kind {
             Kind::Until { from, .. } => self.inspect_until(from, state, row)?,
-            Kind::Next => (self.measure.place(state)?.goal, None),
+            Kind::Next => (self.joint.longest.place(state)?.goal, None),
             Kind::RewardUntil => return self.inspect_reward_until(state, row, values),
-            _ => return self.measure.push_rewards(&self.chain, state, values).map(|()| None),
+            _ => return self.joint.longest.push_rewards(&self.chain, state, values).map(|()| None),
         };
         values.push(f64::from(pays));
         Ok(stop)
     }
 
     fn may_stop(&self) -> bool {
-        matches!(self.measure.kind, Kind::Until { .. } | Kind::RewardUntil)
+        matches!(self.joint.longest.kind, Kind::Until { .. } | Kind::RewardUntil)
     }
 
-    fn step_weight(&self, step: usize) -> f64 {
-        self.schedule.weight(step)
+    fn values(&self) -> usize {
+        self.joint.values()
+    }
+
+    #[inline]
+    fn weighted_value(&self, step: usize, output: usize) -> (usize, f64) {
+        (self.joint.outputs[output].value, self.schedules[output].weight(step))
+    }
+
+    fn row_work(&self, entries: usize) -> f64 {
+        self.chain.row_work(entries)
     }
 }
 
@@ -276,18 +309,25 @@ impl<C: Chain> Source<C::State, usize> for StepModel<C> {
     ) -> Result<usize, ModelError> {
         Ok(self.inspect(state, row, values)?.unwrap_or(usize::MAX))
     }
+
+    fn row_work(&self, entries: usize) -> f64 {
+        self.chain.row_work(entries)
+    }
 }
 
 /// The working space of a [`StepModel`]: a cache of about a million states and transitions at most.
 pub struct StepScratch<S> {
     /// The note on a state is the step from which on it stops a chain.
     cache: Cache<S, usize>,
-    flags: Vec<f64>,
+    /// One number for each chain of a block.
+    column: Vec<f64>,
+    /// The sum of each value over a block, once an output has needed it.
+    sums: Vec<Option<f64>>,
 }
 
 impl<S> Default for StepScratch<S> {
     fn default() -> Self {
-        Self { cache: Cache::default(), flags: Vec::new() }
+        Self { cache: Cache::default(), column: Vec::new(), sums: Vec::new() }
     }
 }
 
@@ -296,11 +336,10 @@ impl<C: Chain> BlockModel for StepModel<C> {
     type Scratch = StepScratch<C::State>;
 
     fn block_shape(&self) -> Shape {
-        self.schedule
-            .last()
+        self.last
             .map_or(Shape::until_stopped(), Shape::steps)
             .with_initial_uniforms(self.start.uniforms())
-            .with_outputs(self.measure.outputs())
+            .with_outputs(self.joint.outputs.len())
             .with_keys(self.chain.keys())
     }
 
@@ -337,12 +376,41 @@ impl<C: Chain> BlockModel for StepModel<C> {
         output: usize,
         costs: &mut [f64],
     ) -> Result<(), ModelError> {
-        let weight = self.schedule.weight(step);
+        let (value, weight) = self.weighted_value(step, output);
         if weight == 0.0 {
             costs.fill(0.0);
             return Ok(());
         }
-        scratch.cache.map(self, states, costs, |_, values| weight * values[output])
+        scratch.cache.map(self, states, costs, |_, values| weight * values[value])
+    }
+
+    fn total_block(
+        &self,
+        scratch: &mut Self::Scratch,
+        step: usize,
+        states: &[C::State],
+        totals: &mut [f64],
+    ) -> Result<bool, ModelError> {
+        if !self.joint.is_curve() {
+            return Ok(false);
+        }
+        let StepScratch { cache, column, sums } = scratch;
+        column.resize(states.len(), 0.0);
+        sums.clear();
+        sums.resize(self.joint.values(), None);
+        for (output, total) in totals.iter_mut().enumerate() {
+            let (value, weight) = self.weighted_value(step, output);
+            if weight != 0.0 && sums[value].is_none() {
+                cache.map(self, states, column, |_, values| values[value])?;
+                sums[value] = Some(column.iter().sum());
+            }
+            *total = weight * sums[value].unwrap_or(0.0);
+        }
+        Ok(true)
+    }
+
+    fn work(&self, scratch: &Self::Scratch) -> f64 {
+        scratch.cache.work
     }
 
     fn key_block(
@@ -370,7 +438,7 @@ impl<C: Chain> BlockModel for StepModel<C> {
         if !self.may_stop() {
             return Ok(false);
         }
-        let StepScratch { cache, flags } = scratch;
+        let StepScratch { cache, column: flags, .. } = scratch;
         flags.resize(states.len(), 0.0);
         cache.map(self, states, flags, |from, _| f64::from(step >= from))?;
         stopped.iter_mut().zip(flags).for_each(|(stopped, flag)| *stopped = *flag != 0.0);
@@ -378,7 +446,7 @@ impl<C: Chain> BlockModel for StepModel<C> {
     }
 
     fn sort_all(&self, states: &mut [C::State]) -> bool {
-        census::sort(states, |state| self.chain.key(state, 0))
+        histogram::sort(states, |state| self.chain.key(state, 0))
     }
 
     fn truncation_error(&self, output: usize) -> f64 {
@@ -386,7 +454,7 @@ impl<C: Chain> BlockModel for StepModel<C> {
     }
 
     fn is_complement(&self) -> bool {
-        self.measure.is_complement()
+        self.joint.longest.is_complement()
     }
 }
 

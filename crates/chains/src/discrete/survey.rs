@@ -4,9 +4,10 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::cache::Start;
+use super::joint::Joint;
 use super::measure::Kind;
 use super::{Chain, Measure, Row, Time};
-use crate::ModelError;
+use crate::{Interrupt, ModelError};
 
 /// The most states that a survey lists.
 const STATES: usize = 4096;
@@ -41,6 +42,24 @@ impl Survey {
     /// If the measure or the initial distribution is invalid.
     pub fn new<C: Chain>(chain: &C, measure: &Measure<C::State>) -> Result<Self, ModelError> {
         measure.validate(chain)?;
+        Self::of_valid(chain, measure, &Interrupt::default())
+    }
+
+    /// The survey for measures that [share paths](Measure::shares_paths_with).
+    #[doc(hidden)]
+    pub fn joint<C: Chain>(
+        chain: &C,
+        measures: &[Measure<C::State>],
+        interrupt: &Interrupt,
+    ) -> Result<Self, ModelError> {
+        Self::of_valid(chain, &Joint::new(chain, measures)?.longest, interrupt)
+    }
+
+    pub(super) fn of_valid<C: Chain>(
+        chain: &C,
+        measure: &Measure<C::State>,
+        interrupt: &Interrupt,
+    ) -> Result<Self, ModelError> {
         let start = Start::of(chain)?;
         let blank = Self {
             largest_rate: 0.0,
@@ -49,17 +68,18 @@ impl Survey {
             complete: false,
         };
         let (row, rewards) = (Row::new(), Vec::new());
-        let mut scout = Scout { chain, measure, row, rewards, found: blank.clone() };
-        let complete = scout.list(&start, STATES);
+        let mut explorer = Explorer { chain, measure, interrupt, row, rewards, found: blank };
+        let complete = explorer.list(&start, STATES);
         if !complete {
             // The states near the start may include ones that no path is likely to visit.
-            scout.found.largest_rate = 0.0;
+            explorer.found.largest_rate = 0.0;
             // The very nearest count all the same, since over a short time no path may move.
-            scout.list(&start, NEAREST);
+            explorer.list(&start, NEAREST);
         }
         let mut seed = 0;
-        let jumps: f64 = (0..PATHS).map(|_| scout.walk(&start, &mut seed)).sum();
-        Ok(Self { complete, mean_jumps: jumps / PATHS as f64, ..scout.found })
+        let jumps: f64 = (0..PATHS).map(|_| explorer.walk(&start, &mut seed)).sum();
+        interrupt.check()?;
+        Ok(Self { complete, mean_jumps: jumps / PATHS as f64, ..explorer.found })
     }
 
     /// The largest rate of leaving a state: over all states if the survey
@@ -78,23 +98,25 @@ impl Survey {
         self.mean_jumps
     }
 
-    pub(super) fn largest_reward(&self, output: usize) -> f64 {
-        self.largest_rewards[output]
+    pub(super) fn largest_reward(&self, output: usize) -> Option<f64> {
+        self.largest_rewards.get(output).copied()
     }
 }
 
-struct Scout<'a, C: Chain> {
+struct Explorer<'a, C: Chain> {
     chain: &'a C,
     measure: &'a Measure<C::State>,
+    interrupt: &'a Interrupt,
     row: Row<C::State>,
     rewards: Vec<f64>,
     found: Survey,
 }
 
-impl<C: Chain> Scout<'_, C> {
+impl<C: Chain> Explorer<'_, C> {
     /// Notes the rewards of `state` and loads its jumps. Returns their rate, or 0 if paths end here.
     fn visit(&mut self, state: &C::State) -> Result<f64, ModelError> {
         self.row.clear();
+        self.interrupt.check()?;
         self.rewards.clear();
         self.measure.push_rewards(self.chain, state, &mut self.rewards)?;
         for (largest, reward) in self.found.largest_rewards.iter_mut().zip(&self.rewards) {

@@ -137,7 +137,7 @@ proptest! {
             model.row(state, &mut row).unwrap();
             let chosen = row.cumulative().position(|sum| sum > uniforms[index]).unwrap();
             prop_assert_eq!(after[index], row.entries()[chosen].0);
-            prop_assert_eq!(costs[index], model.step_weight(1) * f64::from(after[index]));
+            prop_assert_eq!(costs[index], model.weighted_value(1, 0).1 * f64::from(after[index]));
         }
     }
 }

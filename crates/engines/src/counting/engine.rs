@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use quasichain_chains::discrete::DiscreteModel;
 
-use super::crowd::Crowd;
+use super::occupancy::Occupancy;
 use super::walk::Walk;
 use crate::march::{self, Ledger, Limit};
 use crate::run::{Job, drive};
@@ -85,16 +85,16 @@ impl CountingRqmc {
             return Err(Error::parameter("max states", self.max_states, "from 1 to 2^26"));
         }
         let job = Job { default_max_size: MAX_SIZE, ..march::job(self.name(), model, MAX_SIZE)? };
-        // Replicates pass their crowds on, with the rows that those have cached.
+        // Replicates pass their occupancies on, with the rows that those have cached.
         let idle = Mutex::new(Vec::new());
         let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
         drive(plan, &job, &|size| {
             let walk = Walk::new(model, size, Limit::of(plan), self.max_states)?;
             Ok(Box::new(move |stream, watch| {
-                let mut crowd = idle().pop().unwrap_or_else(|| Crowd::new(model));
+                let mut occupancy = idle().pop().unwrap_or_else(|| Occupancy::new(model));
                 let ledger = Ledger::new(model.block_shape().outputs(), plan.record_steps);
-                let replicate = walk.replicate(&mut crowd, ledger, stream, watch)?;
-                idle().push(crowd);
+                let replicate = walk.replicate(&mut occupancy, ledger, stream, watch)?;
+                idle().push(occupancy);
                 Ok(replicate)
             }))
         })

@@ -1,9 +1,9 @@
 //! Array-RQMC for discrete chains that counts the chains in each state instead of listing them.
 
 mod arrivals;
-mod crowd;
 mod engine;
 mod net;
+mod occupancy;
 mod pick;
 mod rounding;
 mod table;

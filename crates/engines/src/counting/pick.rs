@@ -1,15 +1,13 @@
 //! The choice between counting the chains and listing them.
 
+use std::time::Instant;
+
 use quasichain_chains::discrete::DiscreteModel;
-use rand::SeedableRng;
 
 use super::CountingRqmc;
-use super::crowd::Crowd;
 use super::engine::MAX_SIZE;
-use super::walk::Walk;
-use crate::march::{Limit, MAX_CHAINS};
-use crate::run::Stream;
-use crate::{ArrayRqmc, Error, Plan, Report};
+use crate::march::MAX_CHAINS;
+use crate::{ArrayRqmc, Error, Plan, Report, Trial};
 
 /// Counting is picked if an occupied state holds at least this many chains on average.
 const BREAK_EVEN: f64 = 2.0;
@@ -17,8 +15,8 @@ const BREAK_EVEN: f64 = 2.0;
 /// A run that grows is judged at this size.
 const GROWN_SIZE: u64 = 1 << 18;
 
-/// The trial ends when it has moved this many runs of chains.
-const TRIAL_RUNS: usize = 1 << 17;
+/// The work of the trial, in nanoseconds.
+const TRIAL_WORK: f64 = 2e7;
 
 /// The better of the two Array-RQMC engines for a discrete model.
 ///
@@ -62,11 +60,26 @@ impl DiscreteRqmc {
             true => plan.size.max(GROWN_SIZE).min(plan.max_size.unwrap_or(MAX_SIZE)),
             false => plan.size,
         };
-        Ok(if plan.size > MAX_CHAINS || chains_per_state(model, plan, size)? >= BREAK_EVEN {
-            Self::Counting(CountingRqmc::new())
-        } else {
-            Self::Array(ArrayRqmc::new())
-        })
+        let (counting, size) = (CountingRqmc::new(), 1 << size.ilog2());
+        let interrupt = plan.interrupt(Instant::now());
+        let counts = plan.size > MAX_CHAINS
+            || match Trial::run(&counting, model, size, plan.step_limit, TRIAL_WORK, &interrupt) {
+                Ok(trial) => Self::favours_counting(&trial),
+                // A fault is for the run itself to meet and report.
+                Err(Error::Model { .. } | Error::NonFiniteCost { .. } | Error::Interrupted) => true,
+                Err(error) => return Err(error),
+            };
+        Ok(if counts { Self::Counting(counting) } else { Self::Array(ArrayRqmc::new()) })
+    }
+
+    /// Whether enough chains shared each state in a `trial` of the counting engine.
+    #[doc(hidden)]
+    pub fn favours_counting(trial: &Trial) -> bool {
+        match trial.finished {
+            true => trial.chain_steps >= BREAK_EVEN * trial.state_steps,
+            // Chains spread with time, so the latest step says the most about those to come.
+            false => trial.running as f64 >= BREAK_EVEN * trial.states as f64,
+        }
     }
 
     /// The name of the engine that was picked.
@@ -88,24 +101,4 @@ impl DiscreteRqmc {
             Self::Array(engine) => engine.run(model, plan),
         }
     }
-}
-
-/// The mean number of chains in an occupied state, over the steps of a trial.
-fn chains_per_state(model: &impl DiscreteModel, plan: &Plan, size: u64) -> Result<f64, Error> {
-    let walk = Walk::new(model, 1 << size.ilog2(), Limit::of(plan), usize::MAX)?;
-    let (mut crowd, mut stream) = (Crowd::new(model), Stream::seed_from_u64(0));
-    let (mut chains, mut states) = (0.0, 0);
-    for step in 0..=walk.last_step() {
-        // A fault is for the run itself to meet and report.
-        if walk.step(&mut crowd, step, &mut stream).is_err() || crowd.states() == 0 {
-            break;
-        }
-        chains += crowd.chains() as f64;
-        states += crowd.states();
-        if states > TRIAL_RUNS {
-            // Chains spread with time, so the latest step says the most about those to come.
-            return Ok(crowd.chains() as f64 / crowd.states() as f64);
-        }
-    }
-    Ok(if states == 0 { f64::INFINITY } else { chains / states as f64 })
 }

@@ -1,6 +1,6 @@
 //! A bound on the bias that comes from rounding the probabilities.
 
-use super::crowd::Takings;
+use super::occupancy::StepTotal;
 
 /// The most probability that one threshold misplaces: half a unit in the last place each for the
 /// division that made its probability, for the running sum, and for the grid of the uniforms.
@@ -26,11 +26,10 @@ impl Rounding {
         self.thresholds += per_chain;
     }
 
-    pub(super) fn note_costs(&mut self, weight: f64, takings: &[Takings]) {
-        for ((running, stopping), takings) in self.largest.iter_mut().zip(takings) {
-            *running += weight.abs() * takings.largest_running;
-            *stopping = stopping.max(weight.abs() * takings.largest_stopping);
-        }
+    pub(super) fn note_costs(&mut self, output: usize, weight: f64, total: &StepTotal) {
+        let (running, stopping) = &mut self.largest[output];
+        *running += weight.abs() * total.largest_running;
+        *stopping = stopping.max(weight.abs() * total.largest_stopping);
     }
 
     /// The bound for each output.
@@ -52,10 +51,8 @@ mod tests {
         let mut rounding = Rounding::new(1);
         for (weight, largest_running, largest_stopping) in [(-2.0, 3.0, 5.0), (4.0, 0.25, 0.5)] {
             rounding.note_thresholds(1.5);
-            rounding.note_costs(
-                weight,
-                &[Takings { largest_running, largest_stopping, ..Takings::default() }],
-            );
+            let total = StepTotal { largest_running, largest_stopping, ..StepTotal::default() };
+            rounding.note_costs(0, weight, &total);
         }
         assert_eq!(rounding.bounds(), [3.0 * libm::exp2(-50.0) * (6.0 + 1.0 + 10.0)]);
     }

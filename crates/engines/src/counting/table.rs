@@ -34,7 +34,8 @@ struct Entry {
 pub(super) struct Table<'m, M: DiscreteModel> {
     model: &'m M,
     axes: usize,
-    outputs: usize,
+    /// The number of values of a state.
+    width: usize,
     states: IndexSet<M::State, FxBuildHasher>,
     entries: Vec<Entry>,
     keys: Vec<f64>,
@@ -46,6 +47,8 @@ pub(super) struct Table<'m, M: DiscreteModel> {
     places: Vec<u32>,
     by_place: Vec<Id>,
     row: Row<M::State>,
+    /// The [work](quasichain_chains::BlockModel::work) of listing rows, until it is taken.
+    pub(super) work: f64,
 }
 
 impl<'m, M: DiscreteModel> Table<'m, M> {
@@ -54,7 +57,7 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
         Self {
             model,
             axes: shape.keys(),
-            outputs: shape.outputs(),
+            width: model.values(),
             states: IndexSet::default(),
             entries: Vec::new(),
             keys: Vec::new(),
@@ -65,6 +68,7 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
             places: Vec::new(),
             by_place: Vec::new(),
             row: Row::new(),
+            work: 0.0,
         }
     }
 
@@ -114,16 +118,18 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
             Some(start) => start,
             None => {
                 let start = self.values.len() as u32;
+                self.row.clear();
                 let stop = self.model.inspect(
                     &self.states[id as usize],
                     &mut self.row,
                     &mut self.values,
                 )?;
+                self.work += self.model.row_work(self.row.entries().len());
                 entry.stops_from = stop.unwrap_or(usize::MAX);
                 *entry.values.insert(start)
             }
         };
-        Ok((entry.stops_from, &self.values[start as usize..][..self.outputs]))
+        Ok((entry.stops_from, &self.values[start as usize..][..self.width]))
     }
 
     /// Where the row of a state lies, for [`moves`](Self::moves).
@@ -147,6 +153,7 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
     fn list(&mut self, id: Id) -> Result<Range<usize>, ModelError> {
         let mut row = std::mem::take(&mut self.row);
         self.model.row(&self.states[id as usize], &mut row)?;
+        self.work += self.model.row_work(row.entries().len());
         let range = self.store(&row)?;
         self.row = row;
         let entry = &mut self.entries[id as usize];

@@ -4,14 +4,14 @@ use quasichain_chains::discrete::DiscreteModel;
 use quasichain_lowdisc::{DigitalNet, LeftMatrixScramble, Order, Randomization};
 use rand::SeedableRng;
 
-use super::crowd::{Crowd, Takings};
 use super::net::Net;
+use super::occupancy::{Occupancy, StepTotal};
 use super::rounding::Rounding;
 use crate::Error;
 use crate::array::Mixing;
 use crate::march::{Ledger, Limit};
 use crate::points::sobol_net;
-use crate::run::{Replicate, Stream, Watch};
+use crate::run::{OUTPUT_WORK, Replicate, SCRAMBLE_WORK, Step, Stream, Watch};
 
 /// How many chains run ahead to see whether a model with no horizon stops.
 const SCOUTS: u64 = 8;
@@ -46,10 +46,10 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
     /// Returns the values of the states that they reach, and drops those that stop there.
     pub(super) fn step<'c>(
         &self,
-        crowd: &'c mut Crowd<'m, M>,
+        occupancy: &'c mut Occupancy<'m, M>,
         step: usize,
         stream: &mut Stream,
-    ) -> Result<&'c [Takings], Error> {
+    ) -> Result<&'c [StepTotal], Error> {
         let net = if step > 0 {
             let mixed = self.mixing.apply(&self.points, stream);
             Net::of(&LeftMatrixScramble.randomize(&mixed, stream))
@@ -59,19 +59,19 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
             Net::of(&self.points)
         };
         match step {
-            0 => crowd.start(self.size, &net),
-            _ => crowd.advance(&net),
+            0 => occupancy.start(self.size, &net),
+            _ => occupancy.advance(&net),
         }
         .map_err(Error::at(step))?;
-        if crowd.states() > self.max_states {
+        if occupancy.states() > self.max_states {
             return Err(Error::TooManyStates { step, limit: self.max_states });
         }
-        crowd.settle(step).map_err(Error::at(step))
+        occupancy.settle(step).map_err(Error::at(step))
     }
 
     pub(super) fn replicate(
         &self,
-        crowd: &mut Crowd<'m, M>,
+        occupancy: &mut Occupancy<'m, M>,
         mut ledger: Ledger,
         stream: &mut Stream,
         watch: &Watch<'_>,
@@ -81,34 +81,45 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
         let mut rounding = Rounding::new(shape.outputs());
         for step in 0..=self.last_step() {
             watch.check()?;
-            let weight = self.model.step_weight(step);
-            let takings = self.step(crowd, step, stream)?;
-            for (output, takings) in takings.iter().enumerate() {
-                ledger.add(step, output, weight * takings.total.value())?;
+            let totals = self.step(occupancy, step, stream)?;
+            for output in 0..shape.outputs() {
+                let (value, weight) = self.model.weighted_value(step, output);
+                ledger.add(step, output, weight * totals[value].total.value())?;
+                rounding.note_costs(output, weight, &totals[value]);
             }
-            rounding.note_costs(weight, takings);
-            rounding.note_thresholds(crowd.thresholds_met() / self.size as f64);
-            if crowd.states() == 0 {
+            watch.measure(|| Step {
+                number: step,
+                chains: occupancy.chains(),
+                states: occupancy.states(),
+                work: SCRAMBLE_WORK + OUTPUT_WORK * shape.outputs() as f64 + occupancy.take_work(),
+            })?;
+            rounding.note_thresholds(occupancy.thresholds_met() / self.size as f64);
+            if occupancy.states() == 0 {
                 break;
             }
             if unbounded && self.limit.scouts_at(step) {
-                self.scout(crowd, step, watch)?;
+                self.scout(occupancy, step, watch)?;
             }
         }
-        if unbounded && crowd.states() > 0 {
+        if unbounded && occupancy.states() > 0 {
             if !self.limit.cut_off {
                 return Err(Error::NeverStops { limit: self.limit.steps });
             }
-            ledger.cut_off = crowd.chains();
+            ledger.cut_off = occupancy.chains();
         }
         Ok(Replicate { rounding: rounding.bounds(), ..ledger.finish(self.size) })
     }
 
     /// Runs copies of a few chains to the step limit, so that a model that never stops is refused
     /// before all its chains have spread that far.
-    fn scout(&self, crowd: &Crowd<'m, M>, from: usize, watch: &Watch<'_>) -> Result<(), Error> {
+    fn scout(
+        &self,
+        occupancy: &Occupancy<'m, M>,
+        from: usize,
+        watch: &Watch<'_>,
+    ) -> Result<(), Error> {
         let walk = Self::new(self.model, SCOUTS, self.limit, SCOUTS as usize)?;
-        let mut scouts = crowd.sample(SCOUTS).map_err(Error::at(from))?;
+        let mut scouts = occupancy.sample(SCOUTS).map_err(Error::at(from))?;
         let mut stream = Stream::seed_from_u64(from as u64);
         for step in from + 1..=self.limit.steps {
             watch.check()?;

@@ -7,7 +7,7 @@ use quasichain_chains::{BlockModel, Shape};
 use rand::SeedableRng;
 
 use super::{BLOCK, Demand, Independent, Ledger, Supply};
-use crate::run::{Stream, Watch};
+use crate::run::{Step, Stream, Watch, step_work};
 use crate::sort::Arranger;
 use crate::{Error, Plan, Sort};
 
@@ -52,6 +52,10 @@ pub(crate) struct Chains<'a, M: BlockModel> {
     /// Empty until an unsorted chain stops; then the original position of each that is left.
     survivors: Vec<u32>,
     values: Vec<f64>,
+    /// The costs of a block, for each output.
+    totals: Vec<f64>,
+    /// The work of the model that a trial has been told of.
+    measured: f64,
     stopped: Vec<bool>,
     ties: Ties,
     pub(crate) ledger: Ledger,
@@ -69,6 +73,8 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             states: Vec::new(),
             survivors: Vec::new(),
             values: vec![0.0; BLOCK],
+            totals: vec![0.0; model.block_shape().outputs()],
+            measured: 0.0,
             stopped: vec![false; BLOCK],
             ties: Ties::Ignored,
             ledger,
@@ -190,7 +196,16 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         }
         self.states.truncate(kept);
         self.survivors.truncate(kept);
-        Ok(())
+        self.watch.measure(|| {
+            let before = mem::replace(&mut self.measured, self.model.work(&self.scratch));
+            let work = step_work(self.shape, count, self.arranger.is_some());
+            Step {
+                number: step,
+                chains: kept as u64,
+                states: kept,
+                work: work + self.measured - before,
+            }
+        })
     }
 
     fn sort(&mut self, step: usize, supply: &dyn Supply) -> Result<(), Error> {
@@ -228,6 +243,10 @@ impl<'a, M: BlockModel> Chains<'a, M> {
 
     fn pay(&mut self, step: usize, block: Range<usize>) -> Result<(), Error> {
         let (costs, states) = (&mut self.values[..block.len()], &self.states[block.clone()]);
+        let totalled = self.model.total_block(&mut self.scratch, step, states, &mut self.totals);
+        if totalled.map_err(Error::at(step))? {
+            return self.ledger.add_totals(step, &self.totals);
+        }
         let survivors = Some(&self.survivors[..]).filter(|all| !all.is_empty());
         for output in 0..self.shape.outputs() {
             (self.model.cost_block(&mut self.scratch, step, states, output, costs))

@@ -51,6 +51,12 @@ impl Ledger {
         Ok(())
     }
 
+    /// Adds summed costs to every output. The variance from chain to chain is then unknown.
+    pub(super) fn add_totals(&mut self, step: usize, totals: &[f64]) -> Result<(), Error> {
+        self.paths = None;
+        totals.iter().enumerate().try_for_each(|(output, &total)| self.add(step, output, total))
+    }
+
     /// Adds the costs of the chains from position `first` on, or of the given survivors.
     pub(super) fn add_block(
         &mut self,

@@ -1,15 +1,16 @@
 //! Runs an engine's replicates under a plan: streams, threads, shards and interruption.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use quasichain_chains::Interrupt;
 use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::growth::{Growth, Next};
-use super::{Plan, Progress, Quantity, Replicate, Report, StopReason};
+use super::{Meter, Plan, Progress, Quantity, Replicate, Report, Step, StopReason};
 use crate::Error;
 
 /// The random numbers of one replicate.
@@ -48,8 +49,8 @@ impl Job {
 /// Tells a running replicate when to give up.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Watch<'a> {
-    cancel_flag: Option<&'a AtomicBool>,
-    deadline: Option<Instant>,
+    interrupt: Option<&'a Interrupt>,
+    meter: Option<&'a Meter>,
     /// This replicate's index, and the lowest index that has failed.
     failure: Option<(usize, &'a AtomicUsize)>,
 }
@@ -59,12 +60,14 @@ impl Watch<'_> {
     /// millisecond or so.
     pub(crate) fn check(&self) -> Result<(), Error> {
         let overtaken = self.failure.is_some_and(|(i, first)| first.load(Ordering::Relaxed) < i);
-        let late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        if self.cancelled() || overtaken || late { Err(Error::Interrupted) } else { Ok(()) }
+        let due = self.interrupt.is_some_and(Interrupt::is_due);
+        if due || overtaken { Err(Error::Interrupted) } else { Ok(()) }
     }
 
-    fn cancelled(&self) -> bool {
-        self.cancel_flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
+    /// In a trial, counts a step, and fails with [`Error::Interrupted`] once the work is spent.
+    #[inline]
+    pub(crate) fn measure(&self, step: impl FnOnce() -> Step) -> Result<(), Error> {
+        self.meter.map_or(Ok(()), |meter| meter.count(step()))
     }
 }
 
@@ -110,7 +113,7 @@ pub(crate) fn drive<'a>(
         let mut report = Report::new(plan, size, job.quantities.clone(), replicates);
         report.origin.clone_from(&job.origin);
         if !complete {
-            let cancelled = driver.watch.cancelled();
+            let cancelled = driver.interrupt.is_cancelled();
             let reason = if cancelled { StopReason::Cancelled } else { StopReason::TimeLimit };
             let partial = Some(report).filter(|report| report.replicates() >= 2);
             return previous.or(partial).map(|r| r.stopped(reason)).ok_or(Error::Interrupted);
@@ -118,7 +121,7 @@ pub(crate) fn drive<'a>(
         if let Some(previous) = &previous {
             report.note_lasting_skew(previous);
         }
-        let time = driver.watch.deadline.map(|deadline| {
+        let time = driver.interrupt.deadline.map(|deadline| {
             deadline.saturating_duration_since(Instant::now()).div_duration_f64(began.elapsed())
         });
         match growth.next(&report, previous.as_ref(), time) {
@@ -134,7 +137,7 @@ struct Driver<'a> {
     indices: Range<usize>,
     pool: Option<rayon::ThreadPool>,
     began: Instant,
-    watch: Watch<'a>,
+    interrupt: Interrupt,
 }
 
 impl<'a> Driver<'a> {
@@ -152,12 +155,8 @@ impl<'a> Driver<'a> {
                     .map_err(|_| Error::parameter("threads", threads, "what the system allows"))?,
             ),
         };
-        let watch = Watch {
-            cancel_flag: plan.cancel_flag.as_deref(),
-            deadline: plan.time_limit.and_then(|limit| began.checked_add(limit)),
-            failure: None,
-        };
-        Ok(Self { plan, indices, pool, began, watch })
+        let interrupt = plan.interrupt(began);
+        Ok(Self { plan, indices, pool, began, interrupt })
     }
 
     /// The replicates of one size, in order. After an interruption they are those before the
@@ -177,7 +176,11 @@ impl<'a> Driver<'a> {
                 if index >= self.indices.end {
                     return;
                 }
-                let watch = Watch { failure: Some((index, &first_failure)), ..self.watch };
+                let watch = Watch {
+                    interrupt: Some(&self.interrupt),
+                    meter: self.plan.meter.as_deref(),
+                    failure: Some((index, &first_failure)),
+                };
                 let mut stream = Stream::seed_from_u64(self.plan.seed);
                 stream.set_stream(index as u64);
                 let outcome = watch.check().and_then(|()| replicator(&mut stream, &watch));

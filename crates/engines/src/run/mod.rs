@@ -8,6 +8,7 @@ mod report;
 mod target;
 #[cfg(test)]
 mod tests;
+mod trial;
 
 pub(crate) use driver::{Job, Stream, Watch, drive};
 pub use parts::{OutputParts, ReplicateParts, ReportParts};
@@ -15,3 +16,5 @@ pub use plan::{Plan, Progress};
 pub(crate) use report::{Quantity, Replicate, check_output};
 pub use report::{Report, StopReason};
 pub(crate) use target::Target;
+pub use trial::Trial;
+pub(crate) use trial::{Meter, OUTPUT_WORK, SCRAMBLE_WORK, Step, step_work};

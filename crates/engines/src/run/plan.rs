@@ -3,9 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::Target;
+use quasichain_chains::Interrupt;
+
+use super::{Meter, Target};
 use crate::march::Limit;
 use crate::{Error, Report};
 
@@ -43,6 +45,8 @@ pub struct Plan {
     pub(crate) shard: Option<(usize, usize)>,
     pub(crate) observer: Option<Observer>,
     pub(crate) cancel_flag: Option<Arc<AtomicBool>>,
+    /// Only a trial has one.
+    pub(crate) meter: Option<Arc<Meter>>,
 }
 
 const MAX_REPLICATES: usize = 1 << 24;
@@ -68,6 +72,7 @@ impl Plan {
             shard: None,
             observer: None,
             cancel_flag: None,
+            meter: None,
         }
     }
 
@@ -159,6 +164,15 @@ impl Plan {
     /// Ends the run soon after `flag` is set, with the result so far.
     pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel_flag: Some(flag), ..self }
+    }
+
+    /// What ends a run that starts at `began`.
+    pub(crate) fn interrupt(&self, began: Instant) -> Interrupt {
+        if let Some(meter) = &self.meter {
+            return meter.interrupt.clone();
+        }
+        let deadline = self.time_limit.and_then(|limit| began.checked_add(limit));
+        Interrupt { flag: self.cancel_flag.clone(), deadline }
     }
 
     pub(crate) fn has_tolerance(&self) -> bool {

@@ -1,5 +1,7 @@
 //! The counting engine against the array engine and the exact solver.
 
+mod joint;
+
 use quasichain_chains::discrete::{
     Chain, ChainError, ExactSolver, FnChain, JumpModel, Measure, Reward, Set, StepModel,
     Uniformization,

@@ -135,6 +135,14 @@ impl Query {
         }
     }
 
+    /// The bound that the ranges prove, unless it is far above the rate that `met` gives.
+    fn tight_rate_bound(&self, met: impl FnOnce() -> Option<f64>) -> Option<f64> {
+        let bound = self.model.0.program.continuous.then(|| self.model.0.rate_bound())?;
+        let mut at_start = 0.0;
+        self.model.0.row(&self.model.0.initial, &mut |_, rate| at_start += rate).ok()?;
+        (bound <= LOOSE_BOUND * at_start || bound <= LOOSE_BOUND * met()?).then_some(bound)
+    }
+
     fn keyed(&self, mut state: State) -> State {
         state.key = self.evaluate_key(&state, 0);
         state
@@ -189,16 +197,16 @@ impl Chain for Query {
     /// A bound that the ranges of the variables prove, unless it is far above the rates that a
     /// [`Survey`] meets.
     fn rate_bound(&self) -> Option<f64> {
-        *self.rate_bound.get_or_init(|| {
-            let bound = self.model.0.program.continuous.then(|| self.model.0.rate_bound())?;
-            let mut at_start = 0.0;
-            self.model.0.row(&self.model.0.initial, &mut |_, rate| at_start += rate).ok()?;
-            if bound <= LOOSE_BOUND * at_start {
-                return Some(bound);
-            }
-            let met = Survey::new(self, &self.measure).ok()?.largest_rate();
-            (bound <= LOOSE_BOUND * met).then_some(bound)
-        })
+        let met = || Some(Survey::new(self, &self.measure).ok()?.largest_rate());
+        *self.rate_bound.get_or_init(|| self.tight_rate_bound(met))
+    }
+
+    fn rate_bound_given(&self, survey: &Survey) -> Option<f64> {
+        self.tight_rate_bound(|| Some(survey.largest_rate()))
+    }
+
+    fn row_work(&self, entries: usize) -> f64 {
+        400.0 + (200.0 + 10.0 * self.leading.len() as f64) * entries as f64
     }
 }
 

@@ -20,9 +20,15 @@ const BATCH: usize = 128;
 const MIN_FOOTPRINT: usize = 1 << 20;
 const SLACK: usize = 8;
 
-/// The values of one output over all chains at one step.
+/// The nanoseconds to move a run: once, for each entry of its row, and for each entry and binary
+/// digit of its count.
+const RUN_WORK: f64 = 20.0;
+const THRESHOLD_WORK: f64 = 6.0;
+const DIGIT_WORK: f64 = 1.5;
+
+/// One value of the states over all chains at one step.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Takings {
+pub(super) struct StepTotal {
     pub(super) total: Sum,
     /// The largest absolute value among the chains that go on.
     pub(super) largest_running: f64,
@@ -30,7 +36,7 @@ pub(super) struct Takings {
     pub(super) largest_stopping: f64,
 }
 
-impl Takings {
+impl StepTotal {
     #[inline]
     fn add(&mut self, count: i64, value: f64, stops: bool) {
         self.total.add(count as f64 * value);
@@ -39,7 +45,7 @@ impl Takings {
     }
 }
 
-pub(super) struct Crowd<'m, M: DiscreteModel> {
+pub(super) struct Occupancy<'m, M: DiscreteModel> {
     model: &'m M,
     table: Table<'m, M>,
     /// In state order.
@@ -49,10 +55,10 @@ pub(super) struct Crowd<'m, M: DiscreteModel> {
     points: Vec<i64>,
     queries: Queries,
     arrivals: Arrivals,
-    takings: Vec<Takings>,
+    totals: Vec<StepTotal>,
 }
 
-impl<'m, M: DiscreteModel> Crowd<'m, M> {
+impl<'m, M: DiscreteModel> Occupancy<'m, M> {
     pub(super) fn new(model: &'m M) -> Self {
         Self {
             model,
@@ -63,13 +69,23 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
             points: Vec::new(),
             queries: Queries::default(),
             arrivals: Arrivals::default(),
-            takings: vec![Takings::default(); model.block_shape().outputs()],
+            totals: vec![StepTotal::default(); model.values()],
         }
     }
 
     /// The number of occupied states.
     pub(super) fn states(&self) -> usize {
         self.runs.len()
+    }
+
+    /// The work of the last move, with that of the rows listed since this was last called.
+    pub(super) fn take_work(&mut self) -> f64 {
+        let counted = |(row, ranks): (&Range<usize>, &[i64])| {
+            let digits = f64::from((ranks[1] - ranks[0]).max(1).ilog2());
+            RUN_WORK + row.len() as f64 * (THRESHOLD_WORK + DIGIT_WORK * digits)
+        };
+        let moves: f64 = self.rows.iter().zip(self.ranks.windows(2)).map(counted).sum();
+        moves + std::mem::take(&mut self.table.work)
     }
 
     /// The number of chains that are still running.
@@ -85,7 +101,7 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
         self.rows.iter().zip(self.ranks.windows(2)).map(met).sum()
     }
 
-    /// A crowd of up to `size` of these chains, at evenly spaced ranks.
+    /// The occupancy of up to `size` of these chains, at evenly spaced ranks.
     pub(super) fn sample(&self, size: u64) -> Result<Self, ModelError> {
         let mut sample = Self::new(self.model);
         let stride = self.chains().div_ceil(size) as i64;
@@ -110,28 +126,29 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
         self.scatter(net)
     }
 
-    /// Sums each output's values over the chains, and removes the chains that stop at `step`.
-    pub(super) fn settle(&mut self, step: usize) -> Result<&[Takings], ModelError> {
-        self.takings.fill(Takings::default());
-        let pays = self.model.step_weight(step) != 0.0;
+    /// Sums each value over the chains, and removes the chains that stop at `step`.
+    pub(super) fn settle(&mut self, step: usize) -> Result<&[StepTotal], ModelError> {
+        self.totals.fill(StepTotal::default());
+        let mut outputs = 0..self.model.block_shape().outputs();
+        let pays = outputs.any(|output| self.model.weighted_value(step, output).1 != 0.0);
         if !pays && !self.model.may_stop() {
-            return Ok(&self.takings);
+            return Ok(&self.totals);
         }
         let mut kept = 0;
         for index in 0..self.runs.len() {
             let run = self.runs[index];
             let (stops_from, values) = self.table.inspect(run.id)?;
             let stops = step >= stops_from;
-            for (takings, &value) in self.takings.iter_mut().zip(values) {
+            for (totals, &value) in self.totals.iter_mut().zip(values) {
                 if pays && value != 0.0 {
-                    takings.add(run.count, value, stops);
+                    totals.add(run.count, value, stops);
                 }
             }
             self.runs[kept] = run;
             kept += usize::from(!stops);
         }
         self.runs.truncate(kept);
-        Ok(&self.takings)
+        Ok(&self.totals)
     }
 
     /// Moves every chain by the point of `net` that has its rank.
@@ -204,7 +221,7 @@ impl<'m, M: DiscreteModel> Crowd<'m, M> {
             return Ok(());
         }
         let used = self.rows.iter().map(Range::len).sum::<usize>()
-            + self.runs.len() * (1 + self.takings.len());
+            + self.runs.len() * (1 + self.totals.len());
         if self.table.footprint() > SLACK * used {
             let old = std::mem::replace(&mut self.table, Table::new(self.model));
             for run in &mut self.runs {

@@ -10,10 +10,10 @@ use indexmap::IndexMap;
 use quasichain_simd::dispatch;
 use rustc_hash::FxBuildHasher;
 
-/// The chains that one census covers.
+/// The chains that one histogram covers.
 pub(super) const STRETCH: usize = 512;
 
-/// The most states that a census finds.
+/// The most states that a histogram finds.
 const MAX_STATES: usize = 16;
 
 /// The search for a new state passes over this many known ones at a time.
@@ -28,13 +28,13 @@ pub(super) const fn is_word<S>() -> bool {
 }
 
 /// The distinct states of a stretch, each as the index of its first copy and its number of copies.
-pub(super) struct Census {
+pub(super) struct Histogram {
     found: [(u16, u16); MAX_STATES],
     len: usize,
 }
 
-impl Census {
-    /// The census of at most [`STRETCH`] chains, unless they are spread over too many states.
+impl Histogram {
+    /// The histogram of at most [`STRETCH`] chains, unless they are spread over too many states.
     pub(super) fn of<S: Eq>(states: &[S]) -> Option<Self> {
         if !is_word::<S>() {
             return None;
@@ -47,29 +47,32 @@ impl Census {
 
     #[inline(always)]
     fn take<S: Eq>(states: &[S]) -> Option<Self> {
-        let mut census = Self { found: [(0, 0); MAX_STATES], len: 0 };
+        let mut histogram = Self { found: [(0, 0); MAX_STATES], len: 0 };
         let (mut first, mut counted) = (0, 0);
         while counted < states.len() {
             // Give up as soon as the passes so far suggest that too many are needed.
-            if census.len >= MAX_STATES.min(4 + MAX_STATES * counted / states.len()) {
+            if histogram.len >= MAX_STATES.min(4 + MAX_STATES * counted / states.len()) {
                 return None;
             }
             while let Some(group) = states[first..].first_chunk::<GROUP>()
-                && census.entries().map(|(index, _)| copies(group, &states[index])).sum::<usize>()
+                && histogram
+                    .entries()
+                    .map(|(index, _)| copies(group, &states[index]))
+                    .sum::<usize>()
                     == GROUP
             {
                 first += GROUP;
             }
-            while census.entries().any(|(index, _)| states[index] == states[first]) {
+            while histogram.entries().any(|(index, _)| states[index] == states[first]) {
                 first += 1;
             }
             // Over the whole stretch, whose length suits the vectors.
             let copies = copies(states, &states[first]);
-            census.found[census.len] = (first as u16, copies as u16);
-            census.len += 1;
+            histogram.found[histogram.len] = (first as u16, copies as u16);
+            histogram.len += 1;
             counted += copies;
         }
-        Some(census)
+        Some(histogram)
     }
 
     #[inline(always)]
@@ -88,16 +91,16 @@ fn copies<S: Eq>(states: &[S], wanted: &S) -> usize {
 /// Returns false and changes nothing if that would be slow, or could differ from a stable sort.
 pub(super) fn sort<S: Clone + Eq + Hash>(states: &mut [S], key: impl Fn(&S) -> f64) -> bool {
     if states.len() < STRETCH
-        || Census::of(&states[(states.len() - STRETCH) / 2..][..STRETCH]).is_none()
+        || Histogram::of(&states[(states.len() - STRETCH) / 2..][..STRETCH]).is_none()
     {
         return false;
     }
     let mut counts: IndexMap<S, usize, FxBuildHasher> = IndexMap::default();
     for stretch in states.chunks(STRETCH) {
         let mut add = |state: &S, copies| *counts.entry(state.clone()).or_default() += copies;
-        match Census::of(stretch) {
-            Some(census) => {
-                census.entries().for_each(|(index, copies)| add(&stretch[index], copies))
+        match Histogram::of(stretch) {
+            Some(histogram) => {
+                histogram.entries().for_each(|(index, copies)| add(&stretch[index], copies))
             }
             None => stretch.iter().for_each(|state| add(state, 1)),
         }

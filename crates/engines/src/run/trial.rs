@@ -1,0 +1,129 @@
+//! Trial runs: one replicate of a real engine, under a cap on its work.
+//!
+//! Work is an estimate of nanoseconds on a typical core, made from counts. No clock has a say, so
+//! every machine and every shard draws the same conclusions from a trial.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use quasichain_chains::{Interrupt, Shape};
+
+use super::Plan;
+use crate::march::BLOCK;
+use crate::{Engine, Error};
+
+/// Scrambling the points of one step.
+pub(crate) const SCRAMBLE_WORK: f64 = 1200.0;
+/// Adding to the total of one output.
+pub(crate) const OUTPUT_WORK: f64 = 6.0;
+/// The calls that advance one block.
+const BLOCK_WORK: f64 = 100.0;
+/// Drawing one independent uniform, and handling its chain.
+const UNIFORM_WORK: f64 = 6.0;
+/// Sorting one chain on one key.
+const SORT_WORK: f64 = 15.0;
+
+/// The engine's own share of the work in a step of `count` listed chains.
+pub(crate) fn step_work(shape: Shape, count: usize, sorted: bool) -> f64 {
+    let block = BLOCK_WORK + OUTPUT_WORK * shape.outputs() as f64;
+    let uniforms = UNIFORM_WORK * (count * shape.uniforms()) as f64;
+    let sort = SCRAMBLE_WORK * shape.uniforms() as f64 + SORT_WORK * (count * shape.keys()) as f64;
+    block * count.div_ceil(BLOCK) as f64 + uniforms + if sorted { sort } else { 0.0 }
+}
+
+/// One step of a replicate.
+pub(crate) struct Step {
+    pub(crate) number: usize,
+    /// The chains that go on.
+    pub(crate) chains: u64,
+    /// The states that are stored for them.
+    pub(crate) states: usize,
+    pub(crate) work: f64,
+}
+
+/// What one replicate showed about the cost of a run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The number of chains.
+    pub size: u64,
+    /// Whether the replicate ended within the cap.
+    pub finished: bool,
+    /// The work spent.
+    pub work: f64,
+    /// The last step that any chain took.
+    pub steps: usize,
+    /// The last step at which a chain stopped.
+    pub last_stop: usize,
+    /// The steps of all chains together.
+    pub chain_steps: f64,
+    /// The states stored, summed over the steps. Counting stores one for all the chains in it.
+    pub state_steps: f64,
+    /// The chains that were running at the end.
+    pub running: u64,
+    /// The states stored for them.
+    pub states: usize,
+    /// The chains that the step limit ended.
+    pub cut_off: u64,
+    /// The variance of each output from chain to chain, if the engine measures it.
+    pub variances: Vec<f64>,
+}
+
+impl Trial {
+    /// Runs `size` chains with a fixed seed, to at most `step_limit` steps and `cap` work.
+    ///
+    /// # Errors
+    ///
+    /// As for the engine. [`Error::Interrupted`] comes from `interrupt` alone.
+    pub fn run<M>(
+        engine: &dyn Engine<M>,
+        model: &M,
+        size: u64,
+        step_limit: usize,
+        cap: f64,
+        interrupt: &Interrupt,
+    ) -> Result<Self, Error> {
+        let trial = Mutex::new(Self { size, ..Self::default() });
+        let meter = Arc::new(Meter { cap, interrupt: interrupt.clone(), trial });
+        let plan = Plan::new(size).replicates(2).shard(0, 2).threads(1).cut_off_after(step_limit);
+        let plan = Plan { meter: Some(Arc::clone(&meter)), ..plan.seed(u64::MAX) };
+        let outcome = engine.run(model, &plan);
+        let trial = meter.trial().clone();
+        match outcome {
+            Ok(mut report) => {
+                let replicate = report.replicates.swap_remove(0);
+                let unbiased = size as f64 / (size as f64 - 1.0);
+                let variances = replicate.spreads.iter().map(|spread| spread * unbiased).collect();
+                Ok(Self { finished: true, cut_off: replicate.cut_off, variances, ..trial })
+            }
+            Err(Error::Interrupted) if trial.work > cap => Ok(trial),
+            Err(Error::TooManyStates { .. }) => Ok(trial),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+/// The running totals of a trial.
+pub(crate) struct Meter {
+    cap: f64,
+    pub(super) interrupt: Interrupt,
+    trial: Mutex<Trial>,
+}
+
+impl Meter {
+    pub(super) fn count(&self, step: Step) -> Result<(), Error> {
+        let mut trial = self.trial();
+        if step.number > 0 && step.chains < trial.running {
+            trial.last_stop = trial.last_stop.max(step.number);
+        }
+        trial.work += step.work;
+        trial.steps = trial.steps.max(step.number);
+        trial.chain_steps += step.chains as f64;
+        trial.state_steps += step.states as f64;
+        (trial.running, trial.states) = (step.chains, step.states);
+        if trial.work > self.cap { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    fn trial(&self) -> MutexGuard<'_, Trial> {
+        self.trial.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
