@@ -17,12 +17,14 @@
 //! |---|---|
 //! | [`Model`] | any chain, written as a step from a state and some uniforms |
 //! | [`discrete`] | DTMCs and CTMCs that list their transitions |
+//! | [`compiled`] | reaction networks and other chains given by expressions, which run fastest |
 //! | [`loss`] | product-form loss networks |
 //! | [`math`] | `ln`, `exp` and quantiles that let a step vectorize |
 //!
 //! The crate `quasichain-engines` simulates them.
 
 mod block;
+pub mod compiled;
 pub mod discrete;
 mod interrupt;
 pub mod loss;

@@ -31,20 +31,17 @@
 mod error;
 mod expr;
 pub mod limits;
-mod location;
 mod model;
 mod properties;
 mod query;
-mod state;
 mod syntax;
 mod value;
 
-pub use error::{Error, ErrorKind};
-pub use location::Location;
 pub use model::{Instance, Program};
 pub use properties::{Properties, Property};
+#[doc(inline)]
+pub use quasichain_chains::compiled::{Error, ErrorKind, Location, State};
 #[doc(no_inline)]
 pub use quasichain_chains::{ModelError, discrete};
 pub use query::Query;
-pub use state::State;
 pub use value::{Constants, Type, Value};

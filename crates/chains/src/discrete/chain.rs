@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::{Row, Survey};
 use crate::ModelError;
+use crate::compiled::CompiledChain;
 
 /// Whether a chain moves at whole steps or in continuous time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +91,19 @@ pub trait Chain: Sync {
     /// A number that a measure can be [tied](super::Measure::tied_to) to.
     #[doc(hidden)]
     fn identity(&self) -> Option<usize> {
+        None
+    }
+
+    /// Lets `state` carry its first key from now on, if that is dear to compute. It is called
+    /// before a row is put in order, so a solver that needs no order pays for no key.
+    #[doc(hidden)]
+    fn store_key(&self, state: &mut Self::State) {
+        let _ = state;
+    }
+
+    /// The compiled chain that has the same rows and keys, if there is one.
+    #[doc(hidden)]
+    fn compiled(&self) -> Option<&CompiledChain> {
         None
     }
 
@@ -183,6 +197,14 @@ macro_rules! forward_pointer {
             #[inline(always)]
             fn key(&self, state: &C::State, axis: usize) -> f64 {
                 C::key(self, state, axis)
+            }
+
+            fn store_key(&self, state: &mut C::State) {
+                C::store_key(self, state);
+            }
+
+            fn compiled(&self) -> Option<&CompiledChain> {
+                C::compiled(self)
             }
         }
     };

@@ -33,8 +33,8 @@ pub(super) struct Place {
 pub struct Measure<S> {
     pub(crate) kind: Kind,
     pub(crate) rewards: Vec<Reward<S>>,
-    goal: Option<Set<S>>,
-    allowed: Option<Set<S>>,
+    pub(crate) goal: Option<Set<S>>,
+    pub(crate) allowed: Option<Set<S>>,
     complement: bool,
     /// The [identity](Chain::identity) of the only chain whose states it can read.
     owner: Option<usize>,
@@ -141,6 +141,13 @@ impl<S> Measure<S> {
     /// The number of values that the measure yields.
     pub fn outputs(&self) -> usize {
         if self.is_probability() { 1 } else { self.rewards.len() }
+    }
+
+    /// The least and the greatest value that the reward of `output` can take in a reachable state,
+    /// as far as is known. A probability has 0 and 1.
+    #[doc(hidden)]
+    pub fn reward_range(&self, output: usize) -> (f64, f64) {
+        self.rewards.get(output).map_or((0.0, 1.0), Reward::range)
     }
 
     /// The last time that a path is observed, unless the measure has no time bound or is

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Chain, Row};
 use crate::ModelError;
+use crate::compiled::{RewardForm, SetForm};
 
 type StateFn<S, T> = Arc<dyn Fn(&S) -> Result<T, ModelError> + Send + Sync>;
 type TransitionFn<S> = Arc<dyn Fn(&S, &S) -> f64 + Send + Sync>;
@@ -14,6 +15,9 @@ type TransitionFn<S> = Arc<dyn Fn(&S, &S) -> f64 + Send + Sync>;
 pub struct Reward<S> {
     earned: Earned<S>,
     pub(super) bound: Option<f64>,
+    indicator: bool,
+    /// The same reward as an expression, which the block step can evaluate.
+    pub(crate) form: Option<RewardForm>,
 }
 
 #[derive(Clone)]
@@ -30,7 +34,12 @@ impl<S> Reward<S> {
 
     /// A reward whose evaluation can fail.
     pub fn fallible(value: impl Fn(&S) -> Result<f64, ModelError> + Send + Sync + 'static) -> Self {
-        Self { earned: Earned::InStates(Arc::new(value)), bound: None }
+        Self {
+            earned: Earned::InStates(Arc::new(value)),
+            bound: None,
+            indicator: false,
+            form: None,
+        }
     }
 
     /// Earns `value(from, to)` on each transition, self-loops included. It is meant for
@@ -50,7 +59,12 @@ impl<S> Reward<S> {
     /// # Ok::<(), quasichain_chains::ModelError>(())
     /// ```
     pub fn on_transitions(value: impl Fn(&S, &S) -> f64 + Send + Sync + 'static) -> Self {
-        Self { earned: Earned::OnTransitions(Arc::new(value)), bound: None }
+        Self {
+            earned: Earned::OnTransitions(Arc::new(value)),
+            bound: None,
+            indicator: false,
+            form: None,
+        }
     }
 
     /// 1 on `set` and 0 elsewhere.
@@ -58,7 +72,9 @@ impl<S> Reward<S> {
     where
         S: 'static,
     {
-        Self::fallible(move |state| set.contains(state).map(f64::from)).bounded_by(1.0)
+        let form = set.form.as_ref().and_then(SetForm::indicator);
+        let reward = Self::fallible(move |state| set.contains(state).map(f64::from));
+        Self { form, indicator: true, ..reward.bounded_by(1.0) }
     }
 
     /// Declares that no state's reward exceeds `bound` in absolute value. Meeting one that does
@@ -71,11 +87,24 @@ impl<S> Reward<S> {
         Self { bound: Some(bound), ..self }
     }
 
+    /// The least and the greatest value that the reward can take, as far as is known.
+    pub(crate) fn range(&self) -> (f64, f64) {
+        let bound = self.bound.unwrap_or(f64::INFINITY);
+        let (low, high) = match &self.form {
+            _ if self.indicator => (0.0, 1.0),
+            Some(form) => form.range(),
+            None => (-bound, bound),
+        };
+        (low.max(-bound), high.min(bound))
+    }
+
     /// Whether the two are known to be one function, with one bound.
     pub(super) fn is_same_as(&self, other: &Self) -> bool {
         self.bound == other.bound
             && match (&self.earned, &other.earned) {
-                (Earned::InStates(a), Earned::InStates(b)) => Arc::ptr_eq(a, b),
+                (Earned::InStates(a), Earned::InStates(b)) => {
+                    Arc::ptr_eq(a, b) || (self.form.is_some() && self.form == other.form)
+                }
                 (Earned::OnTransitions(a), Earned::OnTransitions(b)) => Arc::ptr_eq(a, b),
                 _ => false,
             }
@@ -98,7 +127,11 @@ impl<S> Reward<S> {
 
 /// A set of states. Membership is evaluated once for each distinct state and cached.
 #[derive(Clone)]
-pub struct Set<S>(StateFn<S, bool>);
+pub struct Set<S> {
+    contains: StateFn<S, bool>,
+    /// The same set as an expression, which the block step can evaluate.
+    pub(crate) form: Option<SetForm>,
+}
 
 impl<S> Set<S> {
     /// The states for which `contains` holds.
@@ -110,21 +143,22 @@ impl<S> Set<S> {
     pub fn fallible(
         contains: impl Fn(&S) -> Result<bool, ModelError> + Send + Sync + 'static,
     ) -> Self {
-        Self(Arc::new(contains))
+        Self { contains: Arc::new(contains), form: None }
     }
 
     /// Every state.
     pub fn all() -> Self {
-        Self::new(|_| true)
+        Self { form: Some(SetForm::all()), ..Self::new(|_| true) }
     }
 
     /// Whether the two are known to be one set.
     pub(super) fn is_same_as(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.contains, &other.contains)
+            || (self.form.is_some() && self.form == other.form)
     }
 
     pub(super) fn contains(&self, state: &S) -> Result<bool, ModelError> {
-        (self.0)(state)
+        (self.contains)(state)
     }
 }
 

@@ -161,6 +161,7 @@ impl<S: Clone + Ord> Row<S> {
 
     /// Puts the entries in state order and sums those of equal states.
     pub(super) fn order<C: Chain<State = S>>(&mut self, chain: &C) {
+        self.entries_mut().iter_mut().for_each(|entry| chain.store_key(&mut entry.0));
         self.entries_mut().sort_by(|a, b| compare(chain, &a.0, &b.0));
         let mut kept = 0;
         for index in 0..self.len {

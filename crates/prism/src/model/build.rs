@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use quasichain_chains::compiled::{Assignment, Command, Field, Form, State, Update, Variable};
+use quasichain_chains::discrete::Time;
+
 use super::modules::{Instance, instantiate};
-use super::{Assignment, Command, Compiled, Update, initial, rewards, system};
+use super::{Compiled, initial, rewards, system};
 use crate::error::Result;
-use crate::expr::{Code, Guard, Scope, Term};
-use crate::state::{Field, State, Variable};
+use crate::expr::{Scope, Term};
 use crate::syntax::ast::{self, Name};
 use crate::{Constants, Error, ErrorKind, Type, limits};
 
@@ -26,7 +28,8 @@ pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Resul
         scope.renaming = module.and_then(|module| modules[module].renaming.as_ref());
         let (low, high, value) = range_and_start(variable, name, &mut scope)?;
         let field = Field::after(variables.last().map(|last| last.field), low, high);
-        variables.push(Variable { name: name.clone(), ty: variable.ty, low, high, field });
+        let boolean = variable.ty == Type::Bool;
+        variables.push(Variable { name: name.clone(), boolean, low, high, field });
         values.push(value);
     }
 
@@ -60,7 +63,7 @@ pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Resul
                 return Err(Error::unknown(name, "action", name.text()));
             }
         }
-        rewards::Rewards::new(structure, &actions, &variables, &mut scope)?;
+        rewards::compile(structure, &actions, &variables, &mut scope)?;
     }
 
     if let Some(predicate) = &program.initial {
@@ -70,14 +73,10 @@ pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Resul
         }
         values = initial::solve(&scope.typed(predicate, Type::Bool)?, &variables, &predicate.at)?;
     }
-    Ok(Compiled {
-        program: Arc::clone(program),
-        constants: constants.clone(),
-        initial: State::pack(&variables, values),
-        variables,
-        commands,
-        actions,
-    })
+    let time = if program.continuous { Time::Continuous } else { Time::Discrete };
+    let initial = Arc::from([State::pack(&variables, values)]);
+    let form = Arc::new(Form::new(time, variables, initial, commands, actions, &program.at));
+    Ok(Compiled { program: Arc::clone(program), constants: constants.clone(), form })
 }
 
 fn declare_variables<'a>(
@@ -173,13 +172,10 @@ fn compile(
             }
             let term = scope.typed(value, ty)?;
             if !matches!(term, Term::Variable(same) if same == variable) {
-                let (code, at) = (Code::new(&term, variables), name.through(&value.at));
-                assignments.push(Assignment { variable, code, term, at });
+                assignments.push(Assignment { variable, term, at: name.through(&value.at) });
             }
         }
-        let (weight, at) = (Code::new(&term, variables), update.weight.at.clone());
-        updates.push(Update { weight, term, assignments, at });
+        updates.push(Update { term, assignments, at: update.weight.at.clone() });
     }
-    let guard = Guard::new(&condition, variables);
-    Ok(Command { guard, condition, updates, at: command.at.clone() })
+    Ok(Command { condition, updates, at: command.at.clone() })
 }

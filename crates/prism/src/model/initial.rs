@@ -1,8 +1,9 @@
 //! The state that `init ... endinit` describes.
 
+use quasichain_chains::compiled::{State, Variable};
+
 use crate::error::Result;
 use crate::expr::{Code, Region, Term};
-use crate::state::{State, Variable};
 use crate::{Error, Location};
 
 /// The nodes of the predicate and ranges of variables that the search may look at.

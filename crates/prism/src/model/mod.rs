@@ -3,21 +3,20 @@
 mod build;
 mod initial;
 mod modules;
-mod rate_bound;
-mod rewards;
-mod row;
+pub(crate) mod rewards;
 mod system;
 
+use std::ops::Deref;
 use std::sync::Arc;
 
+pub(crate) use quasichain_chains::compiled::Rewards;
+use quasichain_chains::compiled::{Action, Command, Form, Variable};
 use quasichain_chains::discrete::Time;
-pub(crate) use rewards::Rewards;
 
 use crate::error::Result;
-use crate::expr::{Code, Guard, Op, Term};
-use crate::state::Variable;
+use crate::expr::{Op, Term};
 use crate::syntax::{Parser, ast};
-use crate::{Constants, Location, Property, Query, State, Type, Value};
+use crate::{Constants, Property, Query, State, Type, Value};
 
 /// A parsed model file, whose constants may still be open.
 #[derive(Clone, Debug)]
@@ -66,7 +65,11 @@ impl Instance {
 
     /// The name and value of each variable in `state`, which must be a state of this model.
     pub fn values<'a>(&'a self, state: &'a State) -> impl Iterator<Item = (&'a str, Value)> {
-        self.0.variables.iter().map(|variable| (variable.name.text(), variable.value(state)))
+        self.0.variables.iter().map(|variable| {
+            let value = variable.field.get(&state.words);
+            let value = if variable.boolean { Value::Bool(value != 0) } else { Value::Int(value) };
+            (variable.name.text(), value)
+        })
     }
 
     /// Compiles `property` into a chain and a measure, for an engine or the exact solver.
@@ -81,7 +84,7 @@ impl Instance {
 
     /// A measure's closures keep the instance alive, so no other can take its address.
     pub(crate) fn identity(&self) -> usize {
-        Arc::as_ptr(&self.0).addr()
+        self.0.form.identity()
     }
 }
 
@@ -89,42 +92,19 @@ impl Instance {
 pub(crate) struct Compiled {
     pub(crate) program: Arc<ast::Program>,
     pub(crate) constants: Constants,
-    pub(crate) variables: Vec<Variable>,
-    pub(crate) initial: State,
-    pub(crate) commands: Vec<Command>,
-    /// In order of name.
-    pub(crate) actions: Vec<Action>,
+    pub(crate) form: Arc<Form>,
 }
 
-/// One way for the system to move: each party takes one of its commands, all at once.
-#[derive(Debug)]
-pub(crate) struct Action {
-    name: Option<String>,
-    pub(crate) parties: Vec<Vec<usize>>,
+impl Deref for Compiled {
+    type Target = Form;
+
+    fn deref(&self) -> &Form {
+        &self.form
+    }
 }
 
-#[derive(Debug)]
-pub(crate) struct Command {
-    guard: Guard,
-    pub(crate) condition: Term,
-    pub(crate) updates: Vec<Update>,
-    at: Location,
-}
-
-#[derive(Debug)]
-pub(crate) struct Update {
-    weight: Code,
-    pub(crate) term: Term,
-    pub(crate) assignments: Vec<Assignment>,
-    at: Location,
-}
-
-#[derive(Debug)]
-pub(crate) struct Assignment {
-    pub(crate) variable: usize,
-    code: Code,
-    pub(crate) term: Term,
-    at: Location,
+pub(crate) fn type_of(variable: &Variable) -> Type {
+    if variable.boolean { Type::Bool } else { Type::Int }
 }
 
 impl Compiled {
@@ -143,7 +123,7 @@ impl Compiled {
             compare(
                 Term::Variable(index),
                 Op::Equal,
-                variable.field.get(&self.initial.words) as f64,
+                variable.field.get(&self.initial[0].words) as f64,
             )
         };
         match name {

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::Action;
+use quasichain_chains::compiled::Action;
+
 use crate::error::Result;
 use crate::syntax::ast::{Name, System, SystemStep};
 use crate::{Error, Location, limits};

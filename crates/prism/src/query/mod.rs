@@ -1,19 +1,18 @@
 //! A model and a property, as a chain and a measure.
 
 mod question;
-mod score;
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use quasichain_chains::ModelError;
-use quasichain_chains::discrete::{Chain, Measure, Reward, Row, Set, Survey, Time};
+use quasichain_chains::compiled::CompiledChain;
+use quasichain_chains::discrete::{Chain, Measure, Row, Survey, Time};
 use question::Question;
-use score::{Lead, Score};
 
 use crate::error::Result;
-use crate::expr::{Code, Guard, Scope, Term};
-use crate::model::{Compiled, Rewards};
+use crate::expr::Scope;
+use crate::model::{Compiled, type_of};
 use crate::syntax::{Parser, ast};
 use crate::{Error, ErrorKind, Instance, Property, State};
 
@@ -23,21 +22,13 @@ const LOOSE_BOUND: f64 = 2.0;
 /// A [`Chain`] that is sorted for one property, with the [`Measure`] that the property asks for.
 ///
 /// The only sort key is a score. It is led by the reward, or by the distance to the goal, and
-/// breaks ties by the [variables that drive the property](Self::leading_variables). It is computed
-/// when a state is listed as a successor, and travels with the state.
+/// breaks ties by the [variables that drive the property](Self::leading_variables).
 #[derive(Clone)]
 pub struct Query {
     model: Instance,
     measure: Measure<State>,
-    leading: Vec<usize>,
-    keys: Keys,
+    chain: CompiledChain,
     rate_bound: OnceLock<Option<f64>>,
-}
-
-#[derive(Clone)]
-enum Keys {
-    Score(Arc<Score>),
-    Given(Vec<Code>),
 }
 
 impl Query {
@@ -55,48 +46,26 @@ impl Query {
             _ => error,
         })?;
 
-        let mut read = Vec::new();
-        let mut towards = |goal: &Term| {
-            goal.variables(&mut read);
-            Lead::Distance(Code::new(&score::distance(goal, true, &body.at), &compiled.variables))
-        };
-        let (lead, measure) = match question {
-            Question::Next(goal) => (towards(&goal), Measure::next(set(model, &goal))),
+        let form = &compiled.form;
+        let measure = match question {
+            Question::Next(goal) => Measure::next(form.set(goal)),
             Question::Until { from, to, allowed, goal } => {
-                let lead = towards(&goal);
-                allowed.variables(&mut read);
-                (lead, Measure::until(from, to, set(model, &allowed), set(model, &goal)))
+                Measure::until(from, to, form.set(allowed), form.set(goal))
             }
             Question::RewardUntil(goal, rewards) => {
-                let lead = towards(&goal);
-                rewards.variables(compiled, &mut read);
-                (
-                    lead,
-                    Measure::reward_until(set(model, &goal), [earning(model, Arc::new(rewards))]),
-                )
+                Measure::reward_until(form.set(goal), [form.earning(rewards)])
             }
             Question::Cumulative(time, rewards) => {
-                rewards.variables(compiled, &mut read);
-                let rewards = Arc::new(rewards);
-                (
-                    Lead::Earning(rewards.clone()),
-                    Measure::cumulative(time, [earning(model, rewards)]),
-                )
+                Measure::cumulative(time, [form.earning(rewards)])
             }
             Question::Instant(time, rewards) => {
-                rewards.variables(compiled, &mut read);
-                let rewards = Arc::new(rewards);
-                let lead = Lead::Reward(rewards.clone());
-                let value = of_state(model, move |_, state| rewards.of_state(state));
-                (lead, Measure::instantaneous(time, [Reward::fallible(value)]))
+                Measure::instantaneous(time, [form.state_reward(rewards)])
             }
         };
         let measure = if complement { measure.complement() } else { measure };
         let measure = measure.tied_to(model.identity());
-        let leading = score::by_influence(read, compiled);
-        let keys = Keys::Score(Arc::new(Score::new(lead, &leading, compiled)));
-        let (model, rate_bound) = (model.clone(), OnceLock::new());
-        Ok(Self { model, measure, leading, keys, rate_bound })
+        let chain = CompiledChain::new(form).sorted_for(&measure);
+        Ok(Self { model: model.clone(), measure, chain, rate_bound: OnceLock::new() })
     }
 
     /// What to compute on this chain. Its one output is the value of the property.
@@ -108,7 +77,7 @@ impl Query {
 
     /// The variables that the property reads, then those that they depend on, and so on.
     pub fn leading_variables(&self) -> impl Iterator<Item = &str> {
-        self.leading.iter().map(|&index| self.model.0.variables[index].name.text())
+        self.chain.leading().iter().map(|&index| self.model.0.variables[index].name.text())
     }
 
     /// Sorts by the comma-separated expressions in `text`, one key each, in place of the score.
@@ -119,33 +88,19 @@ impl Query {
     /// If an expression is not valid in the model.
     pub fn with_key_expressions(self, name: &str, text: &str) -> Result<Self> {
         let (expressions, model) = (Parser::new(name, text)?.expressions()?, &self.model.0);
-        let codes = in_scope(model, &ast::Declarations::default(), |scope| {
-            let compile = |expr| Ok(Code::new(&scope.resolve(expr)?.0, &model.variables));
-            expressions.iter().map(compile).collect()
+        let keys = in_scope(model, &ast::Declarations::default(), |scope| {
+            expressions.iter().map(|expr| Ok(scope.resolve(expr)?.0)).collect()
         })?;
-        Ok(Self { keys: Keys::Given(codes), ..self })
-    }
-
-    fn evaluate_key(&self, state: &State, axis: usize) -> f64 {
-        match &self.keys {
-            Keys::Score(score) => score.of(&self.model.0, state),
-            Keys::Given(codes) => {
-                codes[axis].run(&state.words).ok().filter(|key| key.is_finite()).unwrap_or(0.0)
-            }
-        }
+        Ok(Self { chain: self.chain.with_key_terms(keys), ..self })
     }
 
     /// The bound that the ranges prove, unless it is far above the rate that `met` gives.
     fn tight_rate_bound(&self, met: impl FnOnce() -> Option<f64>) -> Option<f64> {
         let bound = self.model.0.program.continuous.then(|| self.model.0.rate_bound())?;
-        let mut at_start = 0.0;
-        self.model.0.row(&self.model.0.initial, &mut |_, rate| at_start += rate).ok()?;
+        let mut row = Row::new();
+        self.transitions(&self.model.0.initial[0], &mut row).ok()?;
+        let at_start: f64 = row.entries().iter().map(|(_, rate)| rate).sum();
         (bound <= LOOSE_BOUND * at_start || bound <= LOOSE_BOUND * met()?).then_some(bound)
-    }
-
-    fn keyed(&self, mut state: State) -> State {
-        state.key = self.evaluate_key(&state, 0);
-        state
     }
 }
 
@@ -157,33 +112,33 @@ impl Chain for Query {
     }
 
     fn initial(&self, row: &mut Row<State>) -> std::result::Result<(), ModelError> {
-        row.push(self.keyed(self.model.0.initial.clone()), 1.0);
-        Ok(())
+        self.chain.initial(row)
     }
 
+    #[inline]
     fn transitions(
         &self,
         state: &State,
         row: &mut Row<State>,
     ) -> std::result::Result<(), ModelError> {
-        let mut emit = |successor, weight| row.push(self.keyed(successor), weight);
-        self.model.0.row(state, &mut emit).map_err(ModelError::new)?;
-        if row.entries().is_empty() && self.time() == Time::Discrete {
-            row.push_copy(state, 1.0);
-        }
-        Ok(())
+        self.chain.transitions(state, row)
     }
 
     fn keys(&self) -> usize {
-        match &self.keys {
-            Keys::Score(_) => 1,
-            Keys::Given(codes) => codes.len(),
-        }
+        self.chain.keys()
     }
 
     #[inline(always)]
     fn key(&self, state: &State, axis: usize) -> f64 {
-        if axis == 0 { state.key } else { self.evaluate_key(state, axis) }
+        self.chain.key(state, axis)
+    }
+
+    fn store_key(&self, state: &mut State) {
+        self.chain.store_key(state);
+    }
+
+    fn compiled(&self) -> Option<&CompiledChain> {
+        Some(&self.chain)
     }
 
     fn describe(&self, state: &State) -> String {
@@ -206,7 +161,7 @@ impl Chain for Query {
     }
 
     fn row_work(&self, entries: usize) -> f64 {
-        400.0 + (200.0 + 10.0 * self.leading.len() as f64) * entries as f64
+        self.chain.row_work(entries)
     }
 }
 
@@ -227,7 +182,7 @@ fn in_scope<T>(
     scope.built_in = Some(&built_in);
     scope.declare(&model.program.declarations)?;
     for (index, variable) in model.variables.iter().enumerate() {
-        scope.declare_variable(&variable.name, index, variable.ty)?;
+        scope.declare_variable(&variable.name, index, type_of(variable))?;
     }
     scope.declare(more)?;
     // In order, so that a long series of constants is no deep one. A fault comes again on use.
@@ -235,22 +190,4 @@ fn in_scope<T>(
         let _ = scope.name(&constant.name);
     }
     read(&mut scope)
-}
-
-/// `function`, with errors that name the state.
-fn of_state<T, F: Fn(&Compiled, &State) -> Result<T>>(
-    model: &Instance,
-    function: F,
-) -> impl Fn(&State) -> std::result::Result<T, ModelError> + use<T, F> {
-    let model = Arc::clone(&model.0);
-    move |state| function(&model, state).map_err(|e| ModelError::new(model.in_state(e, state)))
-}
-
-fn set(model: &Instance, condition: &Term) -> Set<State> {
-    let guard = Guard::new(condition, &model.0.variables);
-    Set::fallible(of_state(model, move |_, state| guard.holds(&state.words)))
-}
-
-fn earning(model: &Instance, rewards: Arc<Rewards>) -> Reward<State> {
-    Reward::fallible(of_state(model, move |model, state| rewards.earning(model, state)))
 }

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::expr::{Scope, Term};
-use crate::model::{Compiled, Rewards};
+use crate::model::{Compiled, Rewards, rewards};
 use crate::syntax::ast::{self, Bound, Expr, ExprKind, Modality, RewardPath, Temporal};
 use crate::{Error, ErrorKind, Location, Type};
 
@@ -111,7 +111,7 @@ impl Reader<'_, '_> {
     ) -> Result<Question> {
         let model = self.model;
         let structure = self.structure(which, &model.program.rewards, at)?;
-        let rewards = Rewards::new(structure, &model.actions, &model.variables, self.scope)?;
+        let rewards = rewards::compile(structure, &model.actions, &model.variables, self.scope)?;
         match path {
             RewardPath::Instant(time) => Ok(Question::Instant(self.time(time)?, rewards)),
             RewardPath::Cumulative(time) => Ok(Question::Cumulative(self.time(time)?, rewards)),

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::ast::Name;
 use super::lexer::{Kind, Token, tokenize};
 use crate::error::Result;
-use crate::location::Source;
 use crate::{Error, ErrorKind, Location, limits};
+use quasichain_chains::compiled::Source;
 
 /// Words that cannot be names. PRISM also reserves `rate`, `prob` and the capitals that are
 /// operators in properties; their position tells those apart, so models may use them.

@@ -4,9 +4,10 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) struct Source {
-    pub(crate) name: String,
-    pub(crate) text: String,
+#[doc(hidden)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
 }
 
 /// A stretch of a model or property text.
@@ -18,13 +19,15 @@ pub struct Location {
 }
 
 impl Location {
-    /// Offsets fit in 32 bits because of [`TEXT_BYTES`](crate::limits::TEXT_BYTES).
-    pub(crate) fn new(source: &Arc<Source>, span: Range<usize>) -> Self {
+    /// Offsets must fit in 32 bits, so a front end limits the size of its text.
+    #[doc(hidden)]
+    pub fn new(source: &Arc<Source>, span: Range<usize>) -> Self {
         Self { source: Arc::clone(source), start: span.start as u32, end: span.end as u32 }
     }
 
     /// From the start of this stretch to the end of `last`.
-    pub(crate) fn through(&self, last: &Self) -> Self {
+    #[doc(hidden)]
+    pub fn through(&self, last: &Self) -> Self {
         Self { end: last.end, ..self.clone() }
     }
 

@@ -2,17 +2,59 @@
 
 use smallvec::SmallVec;
 
-use super::{Op, Term};
-use crate::error::Result;
-use crate::state::{Field, Variable};
-use crate::{Error, ErrorKind, Location};
+use super::error::Result;
+use super::limits::INTEGER;
+use super::{Error, ErrorKind, Field, Location, Op, Term, Variable};
 
 /// Code for a machine with an accumulator and a stack.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Code {
+#[doc(hidden)]
+pub struct Code {
+    product: Option<Product>,
     instructions: Vec<Instruction>,
     /// For each operation, its index and its text.
     places: Vec<(usize, Location)>,
+}
+
+/// A constant times some variables. Most weights are that, and need no interpreter.
+#[derive(Clone, Debug)]
+struct Product {
+    constant: f64,
+    factors: Box<[Field]>,
+}
+
+impl Product {
+    fn new(term: &Term, variables: &[Variable]) -> Option<Self> {
+        let (first, rest) = match term {
+            Term::Fold(first, rest, _) => (&**first, &rest[..]),
+            other => (other, &[][..]),
+        };
+        let (mut constant, mut factors) = (None, Vec::new());
+        let operands = rest.iter().map(|(op, term)| (*op, term));
+        for (position, operand) in [(Op::Multiply, first)].into_iter().chain(operands).enumerate() {
+            match operand {
+                (Op::Multiply | Op::IntMultiply, Term::Variable(index)) => {
+                    factors.push(variables[*index].field);
+                }
+                // A later constant would round differently if it were taken first.
+                (Op::Multiply | Op::IntMultiply, Term::Value(value))
+                    if position < 2 && constant.is_none() =>
+                {
+                    constant = Some(*value);
+                }
+                _ => return None,
+            }
+        }
+        Some(Self { constant: constant.unwrap_or(1.0), factors: factors.into() })
+    }
+
+    /// `None` if a partial product is so large that it may be an integer overflow.
+    #[inline(always)]
+    fn value(&self, words: &[u64]) -> Option<f64> {
+        self.factors.iter().try_fold(self.constant, |product, field| {
+            Some(product * field.get(words) as f64 + 0.0).filter(|p| p.abs() <= INTEGER as f64)
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,8 +72,8 @@ enum Instruction {
 }
 
 impl Code {
-    pub(crate) fn new(term: &Term, variables: &[Variable]) -> Self {
-        let mut code = Self::default();
+    pub fn new(term: &Term, variables: &[Variable]) -> Self {
+        let mut code = Self { product: Product::new(term, variables), ..Self::default() };
         code.emit(term, variables);
         code
     }
@@ -95,13 +137,10 @@ impl Code {
     }
 
     #[inline]
-    pub(crate) fn run(&self, words: &[u64]) -> Result<f64> {
-        match self.instructions[..] {
-            [Instruction::Value(value)] => Ok(value),
-            [Instruction::Load(field), Instruction::ApplyValue(op, b)] => {
-                self.apply(1, op, field.get(words) as f64, b)
-            }
-            _ => self.interpret(words),
+    pub fn run(&self, words: &[u64]) -> Result<f64> {
+        match self.product.as_ref().and_then(|product| product.value(words)) {
+            Some(value) => Ok(value),
+            None => self.interpret(words),
         }
     }
 
@@ -140,68 +179,5 @@ impl Code {
     fn fault(&self, index: usize, op: Op, a: f64, b: f64) -> Error {
         let (_, at) = &self.places[self.places.partition_point(|&(i, _)| i < index)];
         Error::new(ErrorKind::Arithmetic, at, op.fault(a, b))
-    }
-}
-
-/// A condition, compiled so that its usual parts need no interpreter.
-///
-/// The conjuncts that compare a variable with a constant become tests on the packed words, and
-/// only states that pass them run the code for the others.
-#[derive(Clone, Debug)]
-pub(crate) struct Guard {
-    ranges: SmallVec<[(Field, i64, i64); 2]>,
-    rest: Option<Code>,
-}
-
-impl Guard {
-    pub(crate) fn new(term: &Term, variables: &[Variable]) -> Self {
-        let conjuncts = match term {
-            Term::All(terms) => terms,
-            other => std::slice::from_ref(other),
-        };
-        let (mut ranges, mut rest) = (SmallVec::new(), Vec::new());
-        for conjunct in conjuncts {
-            match range_test(conjunct) {
-                Some((index, low, high)) => ranges.push((variables[index].field, low, high)),
-                None => rest.push(conjunct.clone()),
-            }
-        }
-        let rest = match Term::all(rest) {
-            Term::Value(1.0) => None,
-            rest => Some(Code::new(&rest, variables)),
-        };
-        Self { ranges, rest }
-    }
-
-    #[inline]
-    pub(crate) fn holds(&self, words: &[u64]) -> Result<bool> {
-        if !self.ranges.iter().all(|&(field, low, high)| (low..=high).contains(&field.get(words))) {
-            return Ok(false);
-        }
-        self.rest.as_ref().map_or(Ok(true), |code| Ok(code.run(words)? != 0.0))
-    }
-}
-
-/// The variable and the values of it for which `term` holds, if it is that simple.
-fn range_test(term: &Term) -> Option<(usize, i64, i64)> {
-    let (index, op, bound) = match (term, term.comparison()) {
-        (Term::Variable(index), _) => (*index, Op::Equal, 1.0),
-        (Term::Not(inner), _) => match **inner {
-            Term::Variable(index) => (index, Op::Equal, 0.0),
-            _ => return None,
-        },
-        (_, Some((Term::Variable(index), op, Term::Value(bound)))) => (*index, op, *bound),
-        (_, Some((Term::Value(bound), op, Term::Variable(i)))) => (*i, op.mirrored()?, *bound),
-        _ => return None,
-    };
-    let (floor, ceil) = (bound.floor() as i64, bound.ceil() as i64);
-    match op {
-        _ if bound.is_nan() => None,
-        Op::Equal => Some((index, ceil, floor)),
-        Op::Less => Some((index, i64::MIN, ceil.saturating_sub(1))),
-        Op::LessEqual => Some((index, i64::MIN, floor)),
-        Op::Greater => Some((index, floor.saturating_add(1), i64::MAX)),
-        Op::GreaterEqual => Some((index, ceil, i64::MAX)),
-        _ => None,
     }
 }

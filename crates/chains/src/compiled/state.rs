@@ -5,17 +5,17 @@ use std::hash::{Hash, Hasher};
 
 use smallvec::SmallVec;
 
-use crate::syntax::ast::Name;
-use crate::{Type, Value};
+use super::Location;
 
-/// The values of all the variables of an [`Instance`](crate::Instance), which can read them back.
+/// The values of all the variables of a compiled model, which can read them back.
 ///
 /// States of up to 128 bits need no allocation. Their order is fixed but has no meaning.
 #[derive(Debug)]
 pub struct State {
-    pub(crate) words: SmallVec<[u64; 2]>,
-    /// The first sort key, which follows from the words and takes no part in comparisons.
-    pub(crate) key: f64,
+    #[doc(hidden)]
+    pub words: SmallVec<[u64; 2]>,
+    /// The first sort key, or NaN until it is asked for. It takes no part in comparisons.
+    pub(super) key: f64,
 }
 
 impl Clone for State {
@@ -44,7 +44,10 @@ impl PartialEq for State {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         // Comparing slices would call `memcmp` for a single word.
-        self.words.iter().eq(other.words.iter())
+        match (&self.words[..], &other.words[..]) {
+            ([a], [b]) => a == b,
+            (a, b) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b),
+        }
     }
 }
 
@@ -72,9 +75,10 @@ impl Hash for State {
 }
 
 impl State {
-    pub(crate) fn pack(variables: &[Variable], values: impl IntoIterator<Item = i64>) -> Self {
+    #[doc(hidden)]
+    pub fn pack(variables: &[Variable], values: impl IntoIterator<Item = i64>) -> Self {
         let words = variables.last().map_or(0, |last| last.field.word as usize + 1);
-        let mut state = Self { words: SmallVec::from_elem(0, words), key: 0.0 };
+        let mut state = Self { words: SmallVec::from_elem(0, words), key: f64::NAN };
         for (variable, value) in variables.iter().zip(values) {
             variable.field.set(&mut state.words, value);
         }
@@ -83,33 +87,36 @@ impl State {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Variable {
-    pub(crate) name: Name,
-    pub(crate) ty: Type,
-    pub(crate) low: i64,
-    pub(crate) high: i64,
-    pub(crate) field: Field,
+#[doc(hidden)]
+pub struct Variable {
+    pub name: Location,
+    pub boolean: bool,
+    pub low: i64,
+    pub high: i64,
+    pub field: Field,
 }
 
 impl Variable {
-    pub(crate) fn value(&self, state: &State) -> Value {
-        let value = self.field.get(&state.words);
-        if self.ty == Type::Bool { Value::Bool(value != 0) } else { Value::Int(value) }
+    /// Such as `jobs=3` or `busy=true`.
+    pub(super) fn describe(&self, state: &State) -> String {
+        let (name, value) = (self.name.text(), self.field.get(&state.words));
+        if self.boolean { format!("{name}={}", value != 0) } else { format!("{name}={value}") }
     }
 }
 
 /// The bits that hold a variable's distance from its lowest value. No field straddles two words.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Field {
-    low: i64,
-    mask: u64,
-    word: u32,
-    shift: u32,
+#[doc(hidden)]
+pub struct Field {
+    pub(super) low: i64,
+    pub(super) mask: u64,
+    pub(super) word: u32,
+    pub(super) shift: u32,
 }
 
 impl Field {
     /// The field for `low..=high` that follows `previous`.
-    pub(crate) fn after(previous: Option<Self>, low: i64, high: i64) -> Self {
+    pub fn after(previous: Option<Self>, low: i64, high: i64) -> Self {
         let bits = (u64::BITS - high.abs_diff(low).leading_zeros()).max(1);
         let (word, used) = previous.map_or((0, 0), |f| (f.word, f.shift + f.mask.count_ones()));
         let (word, shift) = if used + bits <= u64::BITS { (word, used) } else { (word + 1, 0) };
@@ -117,12 +124,12 @@ impl Field {
     }
 
     #[inline(always)]
-    pub(crate) fn get(self, words: &[u64]) -> i64 {
+    pub fn get(self, words: &[u64]) -> i64 {
         self.low + (words[self.word as usize] >> self.shift & self.mask) as i64
     }
 
     #[inline(always)]
-    pub(crate) fn set(self, words: &mut [u64], value: i64) {
+    pub fn set(self, words: &mut [u64], value: i64) {
         let word = &mut words[self.word as usize];
         *word = *word & !(self.mask << self.shift) | ((value - self.low) as u64) << self.shift;
     }

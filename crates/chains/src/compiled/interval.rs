@@ -1,34 +1,34 @@
 //! Bounds on a term over many states at once.
 
-use super::{Op, Term};
-use crate::state::Variable;
+use super::{Form, Op, State, Term, Variable, guard};
 
-/// Holds every value that a term takes. Only [`ANY`](Self::ANY) also stands for NaN.
+/// Holds every value that a term takes. Only `ANY` also stands for NaN.
 ///
 /// Rounding needs no margin: the ends come from the same monotone operations as the values.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Interval {
-    pub(crate) low: f64,
-    pub(crate) high: f64,
+#[doc(hidden)]
+pub struct Interval {
+    pub low: f64,
+    pub high: f64,
 }
 
 impl Interval {
-    const ANY: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+    pub const ANY: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
     const UNDECIDED: Self = Self { low: 0.0, high: 1.0 };
 
-    pub(crate) fn point(value: f64) -> Self {
+    pub fn point(value: f64) -> Self {
         if value.is_nan() { Self::ANY } else { Self { low: value, high: value } }
     }
 
-    pub(crate) fn is_point(self) -> bool {
+    pub fn is_point(self) -> bool {
         self.low == self.high
     }
 
-    fn hull(self, other: Self) -> Self {
+    pub fn hull(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
-    fn apply(self, op: Op, other: Self) -> Self {
+    pub fn apply(self, op: Op, other: Self) -> Self {
         let (a, b) = (self, other);
         let at = |x, y| op.apply(x, y).map_or(Self::ANY, Self::point);
         let corners = || {
@@ -55,16 +55,47 @@ impl Interval {
 
 /// The states in which each variable lies in a range of its own.
 #[derive(Clone, Debug)]
-pub(crate) struct Region(pub(crate) Vec<Interval>);
+#[doc(hidden)]
+pub struct Region(pub Vec<Interval>);
 
 impl Region {
-    pub(crate) fn whole(variables: &[Variable]) -> Self {
+    pub fn whole(variables: &[Variable]) -> Self {
         let range = |v: &Variable| Interval { low: v.low as f64, high: v.high as f64 };
         Self(variables.iter().map(range).collect())
     }
 
+    /// A region that no transition of `form` leaves, and that holds the states `from`.
+    ///
+    /// It is tighter than the declared ranges where guards stop a count, as `x > 0` does before
+    /// `x' = x - 1`.
+    pub(super) fn invariant(form: &Form, from: &[State]) -> Self {
+        let whole = Self::whole(&form.variables);
+        let start = |variable: &Variable| {
+            let values = from.iter().map(|s| Interval::point(variable.field.get(&s.words) as f64));
+            values.reduce(Interval::hull).unwrap_or(Interval::ANY)
+        };
+        let mut ranges: Vec<_> = form.variables.iter().map(start).collect();
+        for command in &form.commands {
+            let known = guard::Known::of(&command.condition);
+            for assignment in command.updates.iter().flat_map(|update| &update.assignments) {
+                let range = &mut ranges[assignment.variable];
+                let (least, most) = known.range(assignment.variable, &form.variables);
+                match assignment.shift() {
+                    Some(by) if by < 0 => range.low = range.low.min(least as f64 + by as f64),
+                    Some(by) => range.high = range.high.max(most as f64 + by as f64),
+                    None => *range = range.hull(whole.bounds(&assignment.term)),
+                }
+            }
+        }
+        let within = |(a, b): (Interval, Interval)| Interval {
+            low: a.low.max(b.low),
+            high: a.high.min(b.high),
+        };
+        Self(ranges.into_iter().zip(whole.0).map(within).collect())
+    }
+
     /// Halves the range of a variable that has more than one value.
-    pub(crate) fn split(self, variable: usize) -> [Self; 2] {
+    pub fn split(self, variable: usize) -> [Self; 2] {
         let Interval { low, high } = self.0[variable];
         let middle = (low as i64 + high as i64).div_euclid(2) as f64;
         let mut halves = [self.clone(), self];
@@ -73,15 +104,15 @@ impl Region {
         halves
     }
 
-    pub(crate) fn may(&self, condition: &Term) -> bool {
+    pub fn may(&self, condition: &Term) -> bool {
         self.bounds(condition).high > 0.0
     }
 
-    pub(crate) fn must(&self, condition: &Term) -> bool {
+    pub fn must(&self, condition: &Term) -> bool {
         self.bounds(condition).low > 0.0
     }
 
-    pub(crate) fn bounds(&self, term: &Term) -> Interval {
+    pub fn bounds(&self, term: &Term) -> Interval {
         match term {
             Term::Value(value) => Interval::point(*value),
             Term::Variable(index) => self.0[*index],

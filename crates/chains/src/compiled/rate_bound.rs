@@ -2,20 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use super::{Command, Compiled};
-use crate::expr::Region;
+use super::{Command, Form, Region};
 
 /// The nodes of terms that the search may evaluate, and the regions that it may split.
 const EFFORT: usize = 1 << 22;
 const SPLITS: usize = 2000;
 
-impl Compiled {
+impl Form {
     /// No state is left at a higher rate than this, which may be infinite.
     ///
     /// Interval arithmetic over the ranges of the variables adds up commands that exclude each
     /// other, so the region with the highest bound is split until that stops or the effort is
     /// spent. Unreachable states count too.
-    pub(crate) fn rate_bound(&self) -> f64 {
+    pub fn rate_bound(&self) -> f64 {
         let size = |command: &Command| {
             command.condition.size() + command.updates.iter().map(|u| u.term.size()).sum::<usize>()
         };

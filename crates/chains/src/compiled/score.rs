@@ -1,12 +1,9 @@
 //! The default sort key: first what the property measures, then the variables that drive it.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use crate::expr::{Code, Op, Term};
-use crate::model::{Compiled, Rewards};
-use crate::state::Field;
-use crate::{Location, State};
+use super::{Field, Form, Location, Op, RewardForm, State, Term};
+use crate::discrete::Row;
 
 /// The most values of one variable that a score tells apart, around its initial value.
 const DIGIT: i64 = 1 << 12;
@@ -15,27 +12,22 @@ const COMBINATIONS: f64 = (1_u64 << 40) as f64;
 /// The states near the initial one that show how far apart the levels of the lead are.
 const SAMPLE: usize = 64;
 
-/// The number that says most about a state's future, as far as the property's text tells.
-pub(super) enum Lead {
-    Reward(Arc<Rewards>),
-    Earning(Arc<Rewards>),
-    Distance(Code),
-}
-
 /// The lead, plus a fraction of the gap between its levels that spells out the variables.
+#[derive(Debug)]
 pub(super) struct Score {
-    lead: Lead,
+    /// The number that says most about a state's future, as far as the measure's text tells.
+    pub(super) lead: RewardForm,
     /// Each variable, the range in which it counts, and the worth of one unit of it.
-    digits: Vec<(Field, i64, i64, f64)>,
+    pub(super) digits: Vec<(Field, i64, i64, f64)>,
 }
 
 impl Score {
-    pub(super) fn new(lead: Lead, order: &[usize], model: &Compiled) -> Self {
+    pub(super) fn new(lead: RewardForm, order: &[usize], model: &Form) -> Self {
         let mut score = Self { lead, digits: Vec::new() };
         let gap = score.smallest_gap(model);
         let mut combinations = 1.0;
         for variable in order.iter().map(|&index| &model.variables[index]) {
-            let start = variable.field.get(&model.initial.words);
+            let start = variable.field.get(&model.initial[0].words);
             let low = variable.low.max(start - DIGIT / 2);
             let high = variable.high.min(low + DIGIT);
             combinations *= (high - low + 1) as f64;
@@ -47,12 +39,8 @@ impl Score {
         score
     }
 
-    pub(super) fn of(&self, model: &Compiled, state: &State) -> f64 {
-        let lead = match &self.lead {
-            Lead::Reward(rewards) => rewards.of_state(state),
-            Lead::Earning(rewards) => rewards.earning(model, state),
-            Lead::Distance(code) => code.run(&state.words),
-        };
+    pub(super) fn of(&self, state: &State) -> f64 {
+        let lead = self.lead.value(state);
         // A fault is reported when the measure itself meets it.
         let lead = lead.ok().filter(|lead| lead.is_finite()).unwrap_or(0.0);
         self.digits.iter().fold(lead, |sum, &(field, low, high, worth)| {
@@ -60,18 +48,20 @@ impl Score {
         })
     }
 
-    fn smallest_gap(&self, model: &Compiled) -> f64 {
-        let mut states = vec![model.initial.clone()];
+    fn smallest_gap(&self, model: &Form) -> f64 {
+        let mut states = vec![model.initial[0].clone()];
         let mut next = 0;
         while next < states.len() && states.len() < SAMPLE {
-            let _ = model.row(&states[next].clone(), &mut |successor, _| {
-                if states.len() < SAMPLE && !states.contains(&successor) {
-                    states.push(successor);
+            let mut row = Row::new();
+            let _ = model.row(&states[next], &mut row);
+            for (successor, _) in row.entries() {
+                if states.len() < SAMPLE && !states.contains(successor) {
+                    states.push(successor.clone());
                 }
-            });
+            }
             next += 1;
         }
-        let mut leads: Vec<_> = states.iter().map(|state| self.of(model, state)).collect();
+        let mut leads: Vec<_> = states.iter().map(|state| self.of(state)).collect();
         leads.sort_by(f64::total_cmp);
         let gaps = leads.windows(2).filter(|pair| pair[1] - pair[0] > 1e-9 * pair[0].abs());
         gaps.map(|pair| pair[1] - pair[0]).reduce(f64::min).filter(|g| g.is_finite()).unwrap_or(1.0)
@@ -103,7 +93,7 @@ pub(super) fn distance(condition: &Term, wanted: bool, at: &Location) -> Term {
 }
 
 /// The variables in `read`, then those that the actions which change them read, and so on.
-pub(super) fn by_influence(mut read: Vec<usize>, model: &Compiled) -> Vec<usize> {
+pub(super) fn by_influence(mut read: Vec<usize>, model: &Form) -> Vec<usize> {
     let mut writers = vec![BTreeSet::new(); model.variables.len()];
     let commands = |action: usize| {
         model.actions[action].parties.iter().flatten().map(|&index| (index, &model.commands[index]))

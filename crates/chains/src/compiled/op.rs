@@ -1,10 +1,11 @@
-//! The arithmetic of the language.
+//! The arithmetic of expressions.
 
-use crate::limits::INTEGER;
+use super::limits::INTEGER;
 
 /// An operation on two numbers. Booleans are 0 and 1, and the roundings ignore the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Op {
+#[doc(hidden)]
+pub enum Op {
     Add,
     Subtract,
     Multiply,
@@ -30,9 +31,9 @@ pub(crate) enum Op {
 }
 
 impl Op {
-    /// `None` if the result is undefined, for the reason that [`fault`](Self::fault) gives.
+    /// `None` if the result is undefined, for the reason that `fault` gives.
     #[inline(always)]
-    pub(crate) fn apply(self, a: f64, b: f64) -> Option<f64> {
+    pub fn apply(self, a: f64, b: f64) -> Option<f64> {
         // Adding 0 turns -0 into the only zero that integers have.
         let integer = |x: f64| (x.abs() <= INTEGER as f64).then_some(x + 0.0);
         Some(match self {
@@ -76,12 +77,12 @@ impl Op {
         }
     }
 
-    pub(crate) fn compares(self) -> bool {
+    pub fn compares(self) -> bool {
         self.mirrored().is_some()
     }
 
     /// The comparison that means the same with its sides exchanged.
-    pub(crate) fn mirrored(self) -> Option<Self> {
+    pub fn mirrored(self) -> Option<Self> {
         Some(match self {
             Self::Equal | Self::NotEqual => self,
             Self::Less => Self::Greater,

@@ -1,10 +1,10 @@
 //! Expressions after type checking, with formulas expanded and constants folded.
 
-use super::Op;
-use crate::Location;
+use super::{Location, Op};
 
 #[derive(Clone, Debug)]
-pub(crate) enum Term {
+#[doc(hidden)]
+pub enum Term {
     Value(f64),
     Variable(usize),
     Not(Box<Term>),
@@ -16,8 +16,24 @@ pub(crate) enum Term {
     Cases(Vec<(Term, Term)>, Box<Term>),
 }
 
+/// Places in the source do not count.
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Value(a), Self::Value(b)) => a.to_bits() == b.to_bits(),
+            (Self::Variable(a), Self::Variable(b)) => a == b,
+            (Self::Not(a), Self::Not(b)) => a == b,
+            (Self::All(a), Self::All(b)) | (Self::Any(a), Self::Any(b)) => a == b,
+            (Self::Fold(a, rest, _), Self::Fold(b, rest_too, _)) => a == b && rest == rest_too,
+            (Self::Cases(cases, a), Self::Cases(cases_too, b)) => a == b && cases == cases_too,
+            _ => false,
+        }
+    }
+}
+
 impl Term {
-    pub(crate) fn not(self) -> Self {
+    #[expect(clippy::should_implement_trait, reason = "it is one of a family of constructors")]
+    pub fn not(self) -> Self {
         match self {
             Self::Value(value) => Self::Value(1.0 - value),
             Self::Not(inner) => *inner,
@@ -25,11 +41,11 @@ impl Term {
         }
     }
 
-    pub(crate) fn all(terms: impl IntoIterator<Item = Self>) -> Self {
+    pub fn all(terms: impl IntoIterator<Item = Self>) -> Self {
         Self::junction(terms, true)
     }
 
-    pub(crate) fn any(terms: impl IntoIterator<Item = Self>) -> Self {
+    pub fn any(terms: impl IntoIterator<Item = Self>) -> Self {
         Self::junction(terms, false)
     }
 
@@ -53,7 +69,7 @@ impl Term {
     }
 
     /// A constant operation that fails is left for run time, which a guard may never let come.
-    pub(crate) fn then(self, op: Op, right: Self, at: &Location) -> Self {
+    pub fn then(self, op: Op, right: Self, at: &Location) -> Self {
         if let (Self::Value(a), Self::Value(b)) = (&self, &right)
             && let Some(value) = op.apply(*a, *b)
         {
@@ -69,7 +85,7 @@ impl Term {
         }
     }
 
-    pub(crate) fn cases(cases: Vec<(Self, Self)>, mut otherwise: Self) -> Self {
+    pub fn cases(cases: Vec<(Self, Self)>, mut otherwise: Self) -> Self {
         let mut kept = Vec::new();
         for (condition, then) in cases {
             match condition {
@@ -85,7 +101,7 @@ impl Term {
     }
 
     /// The sides and the operator, if this is a single comparison.
-    pub(crate) fn comparison(&self) -> Option<(&Self, Op, &Self)> {
+    pub fn comparison(&self) -> Option<(&Self, Op, &Self)> {
         match self {
             Self::Fold(left, rest, _) if rest.len() == 1 && rest[0].0.compares() => {
                 Some((left, rest[0].0, &rest[0].1))
@@ -95,7 +111,7 @@ impl Term {
     }
 
     /// Calls `visit` on this term and on every term within it.
-    pub(crate) fn walk(&self, visit: &mut impl FnMut(&Self)) {
+    pub fn walk(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         match self {
             Self::Value(_) | Self::Variable(_) => {}
@@ -116,7 +132,7 @@ impl Term {
     }
 
     /// Appends each occurrence of a variable.
-    pub(crate) fn variables(&self, into: &mut Vec<usize>) {
+    pub fn variables(&self, into: &mut Vec<usize>) {
         self.walk(&mut |term| {
             if let Self::Variable(index) = term {
                 into.push(*index);
@@ -124,7 +140,7 @@ impl Term {
         });
     }
 
-    pub(crate) fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         let mut size = 0;
         self.walk(&mut |_| size += 1);
         size
