@@ -9,6 +9,7 @@ use quasichain_lowdisc::{
 use rand::Rng;
 
 use super::Randomize;
+use super::embedded::Embedded;
 use crate::diagnostic::Diagnostic;
 
 type Points = Arc<dyn PointSet>;
@@ -19,6 +20,7 @@ pub(super) enum Family {
     Halton(Halton),
     VanDerCorput(VanDerCorput),
     Extensible(LatticeSequence),
+    Embedded(Embedded),
     /// Points with no digits to scramble.
     Other(Points),
     /// A sample that is random by construction.
@@ -26,13 +28,23 @@ pub(super) enum Family {
 }
 
 impl Family {
-    /// The base whose powers are the even sizes, if only some sizes are.
-    pub(super) fn balanced_base(&self) -> Option<u32> {
-        match self {
-            Self::Binary(_) | Self::Extensible(_) => Some(2),
-            Self::Prime(net) => net.base(),
-            _ => None,
-        }
+    /// A warning, unless `count` points from `skip` on form a whole net or lattice.
+    pub(super) fn imbalance(&self, skip: u64, count: u64) -> Option<String> {
+        let power_of = |base: u32| {
+            let below = u64::from(base).pow(count.checked_ilog(base.into())?);
+            Some((below != count).then(|| format!("-n is a power of {base}, as {below} is")))
+        };
+        let size = match self {
+            Self::Binary(_) | Self::Extensible(_) => power_of(2)?,
+            Self::Prime(net) => power_of(net.base()?)?,
+            Self::Embedded(lattice) if count > 0 => {
+                let all = lattice.point_count();
+                (!all.is_multiple_of(count.into())).then(|| format!("-n divides {all}"))
+            }
+            _ => return None,
+        };
+        let start = || (!skip.is_multiple_of(count)).then(|| "--skip is a multiple of -n".into());
+        size.or_else(start).map(|rule| format!("warning: these points are most even when {rule}"))
     }
 
     pub(super) fn randomize(self, how: Randomize, rng: &mut dyn Rng) -> Result<Points, Diagnostic> {
@@ -41,7 +53,8 @@ impl Family {
             (Self::Random(points), R::Auto | R::None) => points,
             (family, R::None) => family.plain(),
             (family, R::Baker) => apply(Baker(RandomShift), &family.plain(), rng),
-            (family, R::Shift) | (family @ (Self::Extensible(_) | Self::Other(_)), R::Auto) => {
+            (family, R::Shift)
+            | (family @ (Self::Extensible(_) | Self::Embedded(_) | Self::Other(_)), R::Auto) => {
                 apply(RandomShift, &family.plain(), rng)
             }
             // In base 2, permuting a digit is adding one to it.
@@ -64,7 +77,7 @@ impl Family {
                 return Err(Diagnostic::usage("this scramble needs a prime base")
                     .help("use `faure -d 1 --base B`, or --randomize permutation"));
             }
-            (Self::Extensible(_) | Self::Other(_) | Self::Random(_), _) => {
+            (Self::Extensible(_) | Self::Embedded(_) | Self::Other(_) | Self::Random(_), _) => {
                 return Err(Diagnostic::usage("this randomization would spoil these points")
                     .help("they take --randomize none, shift or baker"));
             }
@@ -78,6 +91,7 @@ impl Family {
             Self::Halton(points) => Arc::new(points),
             Self::VanDerCorput(points) => Arc::new(points),
             Self::Extensible(points) => Arc::new(points),
+            Self::Embedded(points) => Arc::new(points),
             Self::Other(points) | Self::Random(points) => points,
         }
     }

@@ -13,6 +13,7 @@ use quasichain_lowdisc::{
 };
 use rand::Rng;
 
+use super::embedded::Embedded;
 use super::family::Family;
 use super::{Order, PointsArgs};
 use crate::diagnostic::{Diagnostic, suggest};
@@ -173,8 +174,9 @@ fn from_file(path: &Path, args: &PointsArgs) -> Result<Family, Diagnostic> {
             let lattice = lattice.select(coordinates)?;
             // In natural order, the first points of a large lattice all lie near one face.
             match LatticeSequence::from_lattice(&lattice) {
-                Ok(sequence) if args.order.is_none() => Family::Extensible(sequence),
-                _ => Family::Other(Arc::new(lattice)),
+                _ if args.order.is_some() => Family::Other(Arc::new(lattice)),
+                Ok(sequence) => Family::Extensible(sequence),
+                Err(_) => Family::Embedded(Embedded::new(lattice, args.count)),
             }
         }
         ParameterFile::DigitalNet(net) => Family::Binary(net.select(coordinates)?),

@@ -1,5 +1,6 @@
 //! `quasichain points`: streams a point set as CSV.
 
+mod embedded;
 mod family;
 mod kind;
 
@@ -75,7 +76,7 @@ enum Order {
 pub(crate) fn write(args: &PointsArgs) -> Result<(), Diagnostic> {
     let mut rng = quasichain_lowdisc::seeded_rng(args.seed);
     let family = kind::build(args, &mut rng)?;
-    let base = family.balanced_base();
+    let warning = family.imbalance(args.skip, args.count);
     let points = family.randomize(args.randomize, &mut rng)?;
     if u128::from(args.skip) + u128::from(args.count) > points.point_count() {
         let (count, skip, available) = (args.count, args.skip, points.point_count());
@@ -85,7 +86,6 @@ pub(crate) fn write(args: &PointsArgs) -> Result<(), Diagnostic> {
         let help = extensible.then(|| "`cbc` and `korobov` build larger lattices".into());
         return Err(Diagnostic { help, ..Diagnostic::usage(message) });
     }
-    let warning = base.and_then(|base| imbalance(base, args.skip, args.count));
     if let (true, Some(warning)) = (stream(&points, args.skip, args.count)?, warning) {
         output::tell(warning);
     }
@@ -115,19 +115,6 @@ fn stream(points: &dyn PointSet, skip: u64, count: u64) -> Result<bool, Diagnost
         }
     }
     Ok(true)
-}
-
-/// A warning, unless the points form a whole net or lattice in `base`.
-fn imbalance(base: u32, skip: u64, count: u64) -> Option<String> {
-    let below = u64::from(base).pow(count.checked_ilog(base.into())?);
-    if below != count {
-        Some(format!(
-            "warning: these points are most even when -n is a power of {base}, as {below} is"
-        ))
-    } else {
-        let warning = "warning: these points are most even when --skip is a multiple of -n";
-        (!skip.is_multiple_of(count)).then(|| warning.into())
-    }
 }
 
 impl From<Error> for Diagnostic {

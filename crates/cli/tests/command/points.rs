@@ -65,6 +65,19 @@ fn the_first_points_of_a_lattice_file_are_a_lattice() {
 }
 
 #[test]
+fn a_lattice_in_any_base_gives_its_embedded_lattices() {
+    let folder = Folder::new();
+    folder.write("z.txt", "# lattice\n2\n125\n1\n27\n");
+    let plain = |flags: &str| rows(&folder, &format!("z.txt --randomize none {flags}")).concat();
+    let in_125ths = |flags| plain(flags).iter().map(|x| (125.0 * x).round()).collect::<Vec<_>>();
+    assert_eq!(in_125ths("-n 5"), [0.0, 0.0, 25.0, 50.0, 50.0, 100.0, 75.0, 25.0, 100.0, 75.0]);
+    assert_eq!(in_125ths("-n 5 --skip 5")[..4], [1.0, 27.0, 26.0, 77.0]);
+    assert_eq!(plain("-n 125"), plain("-n 125 --order natural"));
+    assert_eq!(folder.run("points z.txt -n 25").stderr, "");
+    folder.run("points z.txt -n 10").fails(0, &["-n divides 125"]);
+}
+
+#[test]
 fn bad_requests_print_no_points() {
     let folder = Folder::new();
     for (arguments, expected) in [

@@ -43,7 +43,7 @@ pub enum ParameterFile {
 impl ParameterFile {
     /// Reads the bytes of a file, in UTF-8, UTF-16 or any code page that extends ASCII.
     ///
-    /// The keyword on the first line names the format. Without one, as in the files of LatNet
+    /// The keyword that starts the first comment names the format. Without one, as in the files of LatNet
     /// Builder and of Joe and Kuo, the shape of the file does. A `dnet` header may give the
     /// number of columns or the number of points.
     ///

@@ -20,16 +20,39 @@ const KEYWORDS: [&str; 9] = [
     "lmscramble",
 ];
 
+/// A keyword, and its line.
+type Keyword = (&'static str, usize);
+
 pub(super) fn parse(text: &str) -> Parsed {
     let lines = data_lines(text);
-    let mut reader = Reader { rest: &lines, end: text.lines().count().max(1) };
-    let comments = lines.first().map_or(usize::MAX, |line| line.number - 1);
-    let keyword = (1..).zip(text.lines()).take(comments).find_map(|(line, comment)| {
-        let word = comment.trim_matches(|c| c == '#' || is_separator(c));
+    let end = text.lines().count().max(1);
+    let before_data = lines.first().map_or(usize::MAX, |line| line.number - 1);
+    let mut comments = (1..)
+        .zip(text.lines())
+        .take(before_data)
+        .map(|(line, comment)| (comment.trim_matches(|c| c == '#' || is_separator(c)), line))
+        .filter(|(comment, _)| !comment.is_empty());
+    let keyword = |(word, line): (&str, usize)| {
         KEYWORDS.into_iter().find(|keyword| word.eq_ignore_ascii_case(keyword)).zip(Some(line))
-    });
+    };
     // Header lines hold one number, and the lines of a net or of direction numbers hold more.
     let header = lines.iter().position(|line| line.fields().nth(1).is_some());
+    let read = |keyword| read(Reader { rest: &lines, end }, keyword, header);
+    if let Some(alone) = comments.clone().find_map(keyword) {
+        return read(Some(alone));
+    }
+    let first_word = comments.next().and_then(|(comment, line)| {
+        keyword((comment.split(|c: char| !c.is_ascii_alphanumeric()).next()?, line))
+    });
+    read(first_word).or_else(|error| match (first_word, header) {
+        // These words also start plain titles, as in "Sobol direction numbers".
+        (Some(("sobol" | "lattice" | "dnet", _)), Some(0 | 3 | 4)) => read(None).or(Err(error)),
+        _ => Err(error),
+    })
+}
+
+/// Reads the format that `keyword` names, or else the one whose header has `header` lines.
+fn read(mut reader: Reader, keyword: Option<Keyword>, header: Option<usize>) -> Parsed {
     match (keyword, header) {
         (Some(("dnet", _)), _) | (None, Some(4)) => {
             let line = reader.next("the base")?;

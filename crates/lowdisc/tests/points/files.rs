@@ -44,6 +44,20 @@ fn published_quirks_read_like_the_specification() {
 }
 
 #[test]
+fn the_first_comment_need_only_start_with_the_keyword() {
+    // One column a matrix, so that the shape alone would suggest a lattice.
+    let net = parse("# dnet, base 5\n5\n2\n1\n1\n1\n3");
+    assert_eq!(net.points(0, 3).unwrap(), [0.0, 0.0, 0.2, 0.6, 0.4, 0.2]);
+    for keyword in ["plattice", "sobol", "shiftmod1", "dshift", "nuscramble", "lmscramble"] {
+        let body = if keyword == "sobol" { "1\n1 3\n1 3 1" } else { "2\n2\n2\n2 1\n3 1" };
+        let error = ParameterFile::parse(format!("\n# {keyword} for a test\n{body}")).unwrap_err();
+        assert!(error.to_string().starts_with(&format!("line 2: the `{keyword}` format")));
+    }
+    let titled = SOBOL.replace("# soboljk", "# Sobol direction numbers");
+    assert_eq!(parse(titled), parse(SOBOL));
+}
+
+#[test]
 fn the_way_a_file_was_saved_does_not_matter() {
     for text in [LATTICE, NET, SOBOL] {
         let marked = format!("\u{feff}{text}");
