@@ -9,7 +9,7 @@ use crate::syntax::{Parser, ast};
 #[derive(Clone, Debug, Default)]
 pub struct Properties {
     pub(crate) declarations: ast::Declarations,
-    list: Vec<ast::Property>,
+    pub(crate) list: Vec<ast::Property>,
 }
 
 impl Properties {
@@ -20,7 +20,28 @@ impl Properties {
     /// If the text breaks the grammar or is beyond the [`limits`](crate::limits). A property that
     /// is merely unsupported fails later and alone, in [`Instance::query`](crate::Instance::query).
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let (declarations, list) = Parser::new(name, text)?.properties()?;
+        let (declarations, list) = Parser::new(name, text)?.properties(false)?;
+        Ok(Self { declarations, list })
+    }
+
+    /// Parses `text`, and reads on after a statement that breaks the grammar. That statement
+    /// becomes a property which fails with its syntax error when it is compiled.
+    ///
+    /// ```
+    /// use quasichain_prism::Properties;
+    ///
+    /// let properties = Properties::parse_lenient("file", "P=? [ F x==1 ]\nP=? [ F x=2 ]")?;
+    /// let texts: Vec<_> = properties.iter().map(|property| property.location().text()).collect();
+    /// assert_eq!(texts, ["P=? [ F x==1 ]", "P=? [ F x=2 ]"]);
+    /// # Ok::<(), quasichain_prism::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the text is [too long](crate::limits::TEXT_BYTES), or so garbled that its statements
+    /// cannot be told apart.
+    pub fn parse_lenient(name: &str, text: &str) -> Result<Self> {
+        let (declarations, list) = Parser::new(name, text)?.properties(true)?;
         Ok(Self { declarations, list })
     }
 

@@ -110,6 +110,11 @@ impl Constants {
         self
     }
 
+    /// These values, and those of `more` for the other names.
+    pub(crate) fn or(&self, more: &Self) -> Self {
+        Self(more.0.iter().chain(&self.0).map(|(name, &value)| (name.clone(), value)).collect())
+    }
+
     /// The value given to `name`.
     pub fn get(&self, name: &str) -> Option<Value> {
         self.0.get(name).copied()

@@ -31,6 +31,12 @@ impl Location {
         Self { end: last.end, ..self.clone() }
     }
 
+    /// The first `bytes` of this stretch.
+    #[doc(hidden)]
+    pub fn prefix(&self, bytes: u32) -> Self {
+        Self { end: self.start + bytes, ..self.clone() }
+    }
+
     /// The name under which the text was parsed.
     pub fn file(&self) -> &str {
         &self.source.name

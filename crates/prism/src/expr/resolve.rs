@@ -47,7 +47,8 @@ impl Scope<'_> {
             },
             ExprKind::Cases(cases, otherwise) => self.cases(cases, otherwise),
             ExprKind::Call(name, arguments) => self.call(name, arguments, at),
-            ExprKind::Probability(_) | ExprKind::Reward(..) | ExprKind::Unsupported(_) => {
+            ExprKind::Refused(error) => Err(error.clone()),
+            ExprKind::Quantity(_) | ExprKind::Filter(_) => {
                 Err(Error::unsupported(at, "operators nested in a property or an expression"))
             }
             ExprKind::Temporal(_) => Err(Error::unsupported(at, "nested temporal operators (LTL)")),

@@ -105,6 +105,11 @@ impl<'a> Scope<'a> {
     pub(crate) fn name(&mut self, name: &Name) -> Result<(Term, Type)> {
         let name = self.renamed(name);
         let Some(&(symbol, declared)) = self.symbols.get(name.text()) else {
+            // A property may use a constant that is given without being declared.
+            if let Some(value) = self.given.get(name.text()).filter(|_| self.built_in.is_some()) {
+                let (value, ty) = value.typed();
+                return Ok((Term::Value(value), ty));
+            }
             let error = Error::unknown(name, "name", name.text());
             let is_label = self.labels.contains_key(name.text());
             return Err(if is_label { error.and(": a label needs its quotes") } else { error });

@@ -47,7 +47,7 @@ pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Resul
         listed.push((module.name, actions));
     }
     scope.renaming = None;
-    let actions = system::compose(&listed, program.system.as_ref())?;
+    let actions = system::compose(&listed, &program.systems)?;
 
     let mut names = HashMap::new();
     for structure in &program.rewards {
@@ -63,7 +63,7 @@ pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Resul
                 return Err(Error::unknown(name, "action", name.text()));
             }
         }
-        rewards::compile(structure, &actions, &variables, &mut scope)?;
+        excuse(rewards::compile(structure, &actions, &variables, &mut scope).map(drop))?;
     }
 
     if let Some(predicate) = &program.initial {
@@ -76,7 +76,7 @@ pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Resul
     let time = if program.continuous { Time::Continuous } else { Time::Discrete };
     let initial = Arc::from([State::pack(&variables, values)]);
     let form = Arc::new(Form::new(time, variables, initial, commands, actions, &program.at));
-    Ok(Compiled { program: Arc::clone(program), constants: constants.clone(), form })
+    Ok(Compiled { program: Arc::clone(program), form })
 }
 
 fn declare_variables<'a>(
@@ -100,15 +100,25 @@ fn declare_variables<'a>(
     Ok(declared)
 }
 
-/// Finds the faults in definitions that nothing uses yet. Their constants may stay undefined.
-fn check_declarations(declarations: &ast::Declarations, scope: &mut Scope) -> Result<()> {
-    let excuse = |result: Result<()>| match result {
+/// A constant that the chain does not use needs a value only when a property uses it.
+fn excuse(result: Result<()>) -> Result<()> {
+    match result {
         Err(error) if matches!(error.kind(), ErrorKind::UndefinedConstant(_)) => Ok(()),
         other => other,
-    };
-    let constants = declarations.constants.iter().map(|constant| &constant.name);
-    for name in constants.chain(declarations.formulas.iter().map(|formula| &formula.name)) {
-        excuse(scope.name(name).map(drop))?;
+    }
+}
+
+/// Finds the faults in definitions that nothing uses yet.
+fn check_declarations(declarations: &ast::Declarations, scope: &mut Scope) -> Result<()> {
+    for constant in &declarations.constants {
+        excuse(scope.name(&constant.name).map(drop))?;
+    }
+    for formula in &declarations.formulas {
+        match scope.name(&formula.name) {
+            // A formula may use a constant that the properties declare.
+            Err(error) if error.message().starts_with("unknown name") => {}
+            other => excuse(other.map(drop))?,
+        }
     }
     declarations.labels.iter().try_for_each(|label| excuse(scope.label(&label.name).map(drop)))
 }

@@ -6,6 +6,7 @@ mod modules;
 pub(crate) mod rewards;
 mod system;
 
+use std::collections::BTreeSet;
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ use quasichain_chains::discrete::Time;
 use crate::error::Result;
 use crate::expr::{Op, Term};
 use crate::syntax::{Parser, ast};
-use crate::{Constants, Property, Query, State, Type, Value};
+use crate::{Constants, Location, Properties, Property, Query, State, Type, Value};
 
 /// A parsed model file, whose constants may still be open.
 #[derive(Clone, Debug)]
@@ -38,6 +39,33 @@ impl Program {
         self.0.declarations.open_constants()
     }
 
+    /// The names that `properties` and the formulas use and that nothing declares. A value among
+    /// the [`Constants`] defines such a name for the properties.
+    #[doc(hidden)]
+    pub fn undeclared<'a>(&'a self, properties: &'a Properties) -> Vec<&'a str> {
+        let bodies = self.0.declarations.bodies().chain(properties.declarations.bodies());
+        let mut used = BTreeSet::new();
+        for body in bodies.chain(properties.list.iter().map(|property| &property.body)) {
+            body.names(&mut |name| _ = used.insert(name.text()));
+        }
+        for name in self.declared(properties) {
+            used.remove(name);
+        }
+        used.into_iter().collect()
+    }
+
+    /// The names of the constants, formulas and variables, here and in `properties`.
+    #[doc(hidden)]
+    pub fn declared<'a>(&'a self, properties: &'a Properties) -> Vec<&'a str> {
+        let mut names: Vec<_> =
+            self.0.declarations.names().chain(properties.declarations.names()).collect();
+        names.extend(self.0.globals.iter().map(|variable| &variable.name));
+        for module in modules::instantiate(&self.0.modules).unwrap_or_default() {
+            names.extend(module.variables.iter().map(|variable| module.current(&variable.name)));
+        }
+        names.into_iter().map(Location::text).collect()
+    }
+
     /// Checks and compiles the model. No state but the initial one is looked at.
     ///
     /// `constants` also serves the properties that the model is later [asked](Instance::query).
@@ -48,14 +76,14 @@ impl Program {
     /// On an unknown name, a type error, a cyclic definition, a missing constant, or a breach of
     /// the rules for modules and variables.
     pub fn build(&self, constants: &Constants) -> Result<Instance> {
-        Ok(Instance(Arc::new(build::build(&self.0, constants)?)))
+        Ok(Instance(Arc::new(build::build(&self.0, constants)?), Arc::new(constants.clone())))
     }
 }
 
 /// A [`Program`] with values for its constants, compiled to a DTMC or CTMC. Clones share
 /// everything.
 #[derive(Clone, Debug)]
-pub struct Instance(pub(crate) Arc<Compiled>);
+pub struct Instance(pub(crate) Arc<Compiled>, pub(crate) Arc<Constants>);
 
 impl Instance {
     /// Whether this is a DTMC or a CTMC.
@@ -82,6 +110,13 @@ impl Instance {
         Query::new(self, property)
     }
 
+    /// The same chain, whose properties also see `more`. A constant that has a value keeps it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_constants(&self, more: &Constants) -> Self {
+        Self(Arc::clone(&self.0), Arc::new(self.1.or(more)))
+    }
+
     /// A measure's closures keep the instance alive, so no other can take its address.
     pub(crate) fn identity(&self) -> usize {
         self.0.form.identity()
@@ -91,7 +126,6 @@ impl Instance {
 #[derive(Debug)]
 pub(crate) struct Compiled {
     pub(crate) program: Arc<ast::Program>,
-    pub(crate) constants: Constants,
     pub(crate) form: Arc<Form>,
 }
 

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use quasichain_chains::compiled::Action;
 
 use crate::error::Result;
-use crate::syntax::ast::{Name, System, SystemStep};
-use crate::{Error, Location, limits};
+use crate::syntax::ast::{Name, System, SystemBlock, SystemStep};
+use crate::{Error, ErrorKind, Location, limits};
 
 /// A module's name, and the action and index of each of its commands.
 pub(super) type Listed<'a> = (&'a Name, Vec<(Option<&'a str>, usize)>);
@@ -18,40 +18,49 @@ type Parties = Vec<Vec<usize>>;
 #[derive(Default)]
 struct Process<'a>(BTreeMap<Option<&'a str>, Vec<Parties>>);
 
-/// A misspelt action would otherwise synchronize, hide or rename nothing.
-fn check_actions<'a>(system: &'a System, known: &mut BTreeSet<&'a str>) -> Result<()> {
-    let System::Steps(first, steps) = system else { return Ok(()) };
-    check_actions(first, known)?;
-    for step in steps {
-        let used: Vec<&Name> = match step {
-            SystemStep::Parallel(actions, other) => {
-                check_actions(other, known)?;
-                actions.iter().flatten().collect()
-            }
-            SystemStep::Hide(actions) => actions.iter().collect(),
-            SystemStep::Rename(pairs) => {
-                known.extend(pairs.iter().map(|(_, new)| new.text()));
-                pairs.iter().map(|(old, _)| old).collect()
-            }
-        };
-        if let Some(name) = used.into_iter().find(|name| !known.contains(name.text())) {
-            return Err(Error::unknown(name, "action", name.text()));
-        }
-    }
-    Ok(())
+/// Follows the `system` blocks, from the one that describes the whole model.
+struct Composer<'a, 'm> {
+    named: HashMap<&'a str, &'a SystemBlock>,
+    /// Each module, until the system uses it.
+    unused: HashMap<&'a str, Option<&'m Listed<'a>>>,
+    /// The actions of the modules, and those that renamings have made so far.
+    actions: BTreeSet<&'a str>,
+    /// The blocks that are being followed, by name.
+    open: Vec<&'a str>,
+    depth: usize,
+    at: &'a Location,
 }
 
-pub(super) fn compose(
-    modules: &[Listed],
-    system: Option<&(Location, System)>,
+pub(super) fn compose<'a>(
+    modules: &[Listed<'a>],
+    blocks: &'a [SystemBlock],
 ) -> Result<Vec<Action>> {
+    let mut named = HashMap::new();
+    let mut unnamed = None;
+    for block in blocks {
+        if let Some(name) = &block.name {
+            if let Some(first) = named.insert(name.text(), block) {
+                return Err(Error::duplicate(name, name.text(), &first.at));
+            }
+        } else if unnamed.replace(block).is_some() {
+            let message = "a model has one `system` block at most, apart from named ones";
+            return Err(Error::invalid(&block.at, message));
+        }
+    }
     let mut whole = Process::default();
-    if let Some((at, system)) = system {
-        let mut unused = modules.iter().map(|module| (module.0.text(), Some(module))).collect();
-        whole = Process::of_system(system, &mut unused, at)?;
+    if let Some(SystemBlock { at, system, .. }) = unnamed.or(blocks.first()) {
         let commands = modules.iter().flat_map(|(_, commands)| commands);
-        check_actions(system, &mut commands.filter_map(|(action, _)| *action).collect())?;
-        if let Some((name, _)) = modules.iter().find(|(name, _)| unused[name.text()].is_some()) {
+        let mut composer = Composer {
+            named,
+            unused: modules.iter().map(|module| (module.0.text(), Some(module))).collect(),
+            actions: commands.filter_map(|(action, _)| *action).collect(),
+            open: Vec::new(),
+            depth: 0,
+            at,
+        };
+        whole = composer.process(system)?;
+        let left_out = modules.iter().find(|(name, _)| composer.unused[name.text()].is_some());
+        if let Some((name, _)) = left_out {
             return Err(Error::invalid(at, format!("the system leaves out `{}`", name.text())));
         }
     } else {
@@ -67,6 +76,73 @@ pub(super) fn compose(
     Ok(actions)
 }
 
+impl<'a> Composer<'a, '_> {
+    fn process(&mut self, system: &'a System) -> Result<Process<'a>> {
+        // Each bracket of the text is three levels of the tree.
+        if self.depth > 4 * limits::NESTING {
+            return Err(Error::too_deep(self.at));
+        }
+        self.depth += 1;
+        let process = match system {
+            System::Steps(first, steps) => self.steps(first, steps),
+            System::Reference(name) => self.reference(name),
+            System::Module(name) => self.module(name),
+        };
+        self.depth -= 1;
+        process
+    }
+
+    fn module(&mut self, name: &Name) -> Result<Process<'a>> {
+        match self.unused.get_mut(name.text()).map(Option::take) {
+            Some(Some(module)) => Ok(Process::of_module(module)),
+            Some(None) => Err(Error::invalid(name, "this module is in the system twice")),
+            None => Err(Error::unknown(name, "module", name.text())),
+        }
+    }
+
+    fn reference(&mut self, at: &'a Name) -> Result<Process<'a>> {
+        let name = at.text();
+        let &block = self.named.get(name).ok_or_else(|| Error::unknown(at, "system", name))?;
+        if self.open.contains(&name) {
+            let message = format!("the system \"{name}\" is a part of itself");
+            return Err(Error::new(ErrorKind::Cycle(name.into()), at, message));
+        }
+        self.open.push(name);
+        let process = self.process(&block.system);
+        self.open.pop();
+        process
+    }
+
+    fn steps(&mut self, first: &'a System, steps: &'a [SystemStep]) -> Result<Process<'a>> {
+        let mut process = self.process(first)?;
+        for step in steps {
+            match step {
+                SystemStep::Parallel(actions, other) => {
+                    let other = self.process(other)?;
+                    self.check(actions.iter().flatten())?;
+                    process.parallel(other, actions.as_deref(), self.at)?;
+                }
+                SystemStep::Hide(actions) => {
+                    self.check(actions.iter())?;
+                    process.relabel(actions.iter().map(|action| (action, None)));
+                }
+                SystemStep::Rename(pairs) => {
+                    self.actions.extend(pairs.iter().map(|(_, new)| new.text()));
+                    self.check(pairs.iter().map(|(old, _)| old))?;
+                    process.relabel(pairs.iter().map(|(old, new)| (old, Some(new.text()))));
+                }
+            }
+        }
+        Ok(process)
+    }
+
+    /// A misspelt action would otherwise synchronize, hide or rename nothing.
+    fn check(&self, mut used: impl Iterator<Item = &'a Name>) -> Result<()> {
+        let unknown = used.find(|name| !self.actions.contains(name.text()));
+        unknown.map_or(Ok(()), |name| Err(Error::unknown(name, "action", name.text())))
+    }
+}
+
 impl<'a> Process<'a> {
     fn of_module((_, commands): &Listed<'a>) -> Self {
         let mut process = Self::default();
@@ -74,40 +150,6 @@ impl<'a> Process<'a> {
             process.0.entry(action).or_insert_with(|| vec![vec![Vec::new()]])[0][0].push(command);
         }
         process
-    }
-
-    fn of_system(
-        system: &'a System,
-        unused: &mut HashMap<&str, Option<&Listed<'a>>>,
-        at: &Location,
-    ) -> Result<Self> {
-        let (first, steps) = match system {
-            System::Steps(first, steps) => (first, steps),
-            System::Module(name) => {
-                return match unused.get_mut(name.text()).map(Option::take) {
-                    Some(Some(module)) => Ok(Self::of_module(module)),
-                    Some(None) => Err(Error::invalid(name, "this module is in the system twice")),
-                    None => Err(Error::unknown(name, "module", name.text())),
-                };
-            }
-        };
-        let mut process = Self::of_system(first, unused, at)?;
-        for step in steps {
-            match step {
-                SystemStep::Parallel(actions, other) => {
-                    process.parallel(
-                        Self::of_system(other, unused, at)?,
-                        actions.as_deref(),
-                        at,
-                    )?;
-                }
-                SystemStep::Hide(actions) => process.relabel(actions.iter().map(|a| (a, None))),
-                SystemStep::Rename(pairs) => {
-                    process.relabel(pairs.iter().map(|(old, new)| (old, Some(new.text()))));
-                }
-            }
-        }
-        Ok(process)
     }
 
     /// Synchronizes on the `listed` actions, or else on those in both alphabets.

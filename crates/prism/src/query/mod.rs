@@ -12,7 +12,7 @@ use question::Question;
 
 use crate::error::Result;
 use crate::expr::Scope;
-use crate::model::{Compiled, type_of};
+use crate::model::type_of;
 use crate::syntax::{Parser, ast};
 use crate::{Error, ErrorKind, Instance, Property, State};
 
@@ -34,7 +34,7 @@ pub struct Query {
 impl Query {
     pub(crate) fn new(model: &Instance, property: Property<'_>) -> Result<Self> {
         let (compiled, body) = (&model.0, &property.syntax.body);
-        let read = in_scope(compiled, &property.among.declarations, |scope| {
+        let read = in_scope(model, &property.among.declarations, |scope| {
             Question::new(body, compiled, scope)
         });
         let (question, complement) = read.map_err(|error| match error.kind() {
@@ -87,8 +87,8 @@ impl Query {
     ///
     /// If an expression is not valid in the model.
     pub fn with_key_expressions(self, name: &str, text: &str) -> Result<Self> {
-        let (expressions, model) = (Parser::new(name, text)?.expressions()?, &self.model.0);
-        let keys = in_scope(model, &ast::Declarations::default(), |scope| {
+        let expressions = Parser::new(name, text)?.expressions()?;
+        let keys = in_scope(&self.model, &ast::Declarations::default(), |scope| {
             expressions.iter().map(|expr| Ok(scope.resolve(expr)?.0)).collect()
         })?;
         Ok(Self { chain: self.chain.with_key_terms(keys), ..self })
@@ -173,12 +173,12 @@ impl fmt::Debug for Query {
 
 /// Calls `read` with the names of the model and those of `more`.
 fn in_scope<T>(
-    model: &Compiled,
+    Instance(model, constants): &Instance,
     more: &ast::Declarations,
     read: impl FnOnce(&mut Scope) -> Result<T>,
 ) -> Result<T> {
     let built_in = |name: &str| model.built_in_label(name);
-    let mut scope = Scope::new(&model.constants);
+    let mut scope = Scope::new(constants);
     scope.built_in = Some(&built_in);
     scope.declare(&model.program.declarations)?;
     for (index, variable) in model.variables.iter().enumerate() {

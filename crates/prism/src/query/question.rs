@@ -3,7 +3,9 @@
 use crate::error::Result;
 use crate::expr::{Scope, Term};
 use crate::model::{Compiled, Rewards, rewards};
-use crate::syntax::ast::{self, Bound, Expr, ExprKind, Modality, RewardPath, Temporal};
+use crate::syntax::ast::{
+    self, Bound, Expr, ExprKind, Modality, RewardPath, Structure, Subject, Temporal,
+};
 use crate::{Error, ErrorKind, Location, Type};
 
 /// The most steps that a property of a DTMC may span.
@@ -22,11 +24,23 @@ impl Question {
     pub(super) fn new(body: &Expr, model: &Compiled, scope: &mut Scope) -> Result<(Self, bool)> {
         let mut reader = Reader { model, scope };
         match &body.kind {
-            ExprKind::Probability(path) => reader.probability(path),
-            ExprKind::Reward(structure, path) => {
-                Ok((reader.reward(structure.as_deref(), path, &body.at)?, false))
+            ExprKind::Quantity(quantity) if quantity.threshold.is_some() => {
+                Err(Error::unsupported(&body.at, "comparisons with a threshold"))
             }
-            ExprKind::Unsupported(feature) => Err(Error::unsupported(&body.at, feature)),
+            ExprKind::Quantity(quantity) => match &quantity.subject {
+                Subject::Probability(path) => reader.probability(path),
+                Subject::SteadyState(_) | Subject::Reward(_, RewardPath::LongRun) => {
+                    Err(Error::unsupported(&body.at, "steady-state properties"))
+                }
+                Subject::Reward(Structure::Time, _) => {
+                    Err(Error::unsupported(&body.at, "expected times (`T`)"))
+                }
+                Subject::Reward(structure, path) => {
+                    let which = if let Structure::Given(e) = structure { Some(e) } else { None };
+                    Ok((reader.reward(which, path, &body.at)?, false))
+                }
+            },
+            ExprKind::Filter(_) => Err(Error::unsupported(&body.at, "filters")),
             _ => {
                 // Whatever is wrong inside has a more precise name.
                 reader.scope.resolve(body)?;
@@ -65,7 +79,10 @@ impl Reader<'_, '_> {
             Modality::Eventually | Modality::Until => (left, right, false),
             Modality::Always => (left, right.not(), true),
             Modality::Release => (left.not(), right.not(), true),
-            Modality::WeakUntil => (right.clone().not(), Term::any([left, right]).not(), true),
+            Modality::WeakUntil => {
+                let waiting = Term::all([left.clone(), right.clone().not()]);
+                (waiting, Term::any([left, right]).not(), true)
+            }
         };
         let (from, to) = self.window(temporal, &path.at)?;
         Ok((Question::Until { from, to, allowed, goal }, complement))
@@ -122,6 +139,7 @@ impl Reader<'_, '_> {
             {
                 Ok(Question::RewardUntil(self.scope.typed(&temporal.right, Type::Bool)?, rewards))
             }
+            RewardPath::Total | RewardPath::LongRun => Err(Error::unsupported(at, "total rewards")),
             RewardPath::Path(other) => Err(Error::unsupported(
                 &other.at,
                 "rewards over paths other than `I=`, `C<=` and `F`",

@@ -1,6 +1,6 @@
 //! Syntax trees. Names are not yet resolved, nor types checked.
 
-use crate::{Location, Type, Value};
+use crate::{Error, Location, Type, Value};
 
 /// An identifier is its own place in the text.
 pub(crate) type Name = Location;
@@ -25,10 +25,110 @@ pub(crate) enum ExprKind {
     Cases(Vec<(Expr, Expr)>, Box<Expr>),
     Call(Name, Vec<Expr>),
     /// The rest occur in properties only.
-    Probability(Box<Expr>),
-    Reward(Option<Box<Expr>>, Box<RewardPath>),
+    Quantity(Box<Quantity>),
+    Filter(Box<Filter>),
     Temporal(Box<Temporal>),
-    Unsupported(&'static str),
+    /// Text that is unsupported or breaks the grammar, and fails only the properties that use it.
+    Refused(Error),
+}
+
+impl Expr {
+    /// Calls `visit` on each name that is read as a constant, a formula or a variable.
+    pub(crate) fn names<'a>(&'a self, visit: &mut impl FnMut(&'a Name)) {
+        let mut inner: Vec<&Self> = Vec::new();
+        match &self.kind {
+            ExprKind::Name => visit(&self.at),
+            ExprKind::Literal(_) | ExprKind::Label(_) | ExprKind::Refused(_) => {}
+            ExprKind::Negate(operand) | ExprKind::Not(operand) => inner.push(operand),
+            ExprKind::Run(first, rest) => {
+                inner.push(first);
+                inner.extend(rest.iter().map(|(_, operand)| operand));
+            }
+            ExprKind::Cases(cases, otherwise) => {
+                inner.extend(cases.iter().flat_map(|(condition, then)| [condition, then]));
+                inner.push(otherwise);
+            }
+            ExprKind::Call(_, arguments) => inner.extend(arguments),
+            ExprKind::Quantity(quantity) => {
+                inner.extend(quantity.threshold.iter().map(|(_, bound)| bound));
+                match &quantity.subject {
+                    Subject::Probability(operand) | Subject::SteadyState(operand) => {
+                        inner.push(operand);
+                    }
+                    Subject::Reward(structure, path) => {
+                        if let Structure::Given(index) = structure {
+                            inner.push(index);
+                        }
+                        if let RewardPath::Instant(operand)
+                        | RewardPath::Cumulative(operand)
+                        | RewardPath::Path(operand) = path
+                        {
+                            inner.push(operand);
+                        }
+                    }
+                }
+            }
+            ExprKind::Filter(filter) => inner.extend(filter.states.iter().chain([&filter.operand])),
+            ExprKind::Temporal(temporal) => {
+                inner.extend(temporal.from.iter().chain(&temporal.to).map(|bound| &bound.time));
+                inner.extend(temporal.left.iter().chain([&temporal.right]));
+            }
+        }
+        inner.into_iter().for_each(|expr| expr.names(visit));
+    }
+}
+
+/// One of the operators `P`, `S`, `R` and `T`.
+#[derive(Clone, Debug)]
+pub(crate) struct Quantity {
+    pub(crate) subject: Subject,
+    /// `None` for `=?`.
+    pub(crate) threshold: Option<(Operator, Expr)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Subject {
+    Probability(Expr),
+    SteadyState(Expr),
+    Reward(Structure, RewardPath),
+}
+
+/// Which rewards an operator counts.
+#[derive(Clone, Debug)]
+pub(crate) enum Structure {
+    First,
+    /// A quoted name, or a number from 1.
+    Given(Expr),
+    /// `T`: 1 for each step or unit of time.
+    Time,
+}
+
+/// `filter(kind, operand, states)`, or the older `{states}` inside an operator's brackets.
+#[derive(Clone, Debug)]
+pub(crate) struct Filter {
+    #[expect(dead_code, reason = "filters are refused")]
+    pub(crate) kind: FilterKind,
+    pub(crate) operand: Expr,
+    pub(crate) states: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FilterKind {
+    Min,
+    Max,
+    ArgMin,
+    ArgMax,
+    Count,
+    Sum,
+    Average,
+    First,
+    Range,
+    ForAll,
+    Exists,
+    State,
+    Print,
+    PrintAll,
+    Store,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +179,8 @@ pub(crate) struct Bound {
 pub(crate) enum RewardPath {
     Instant(Expr),
     Cumulative(Expr),
+    Total,
+    LongRun,
     Path(Expr),
 }
 
@@ -106,6 +208,17 @@ pub(crate) struct Declarations {
 impl Declarations {
     pub(crate) fn open_constants(&self) -> impl Iterator<Item = (&str, Type)> {
         self.constants.iter().filter(|c| c.value.is_none()).map(|c| (c.name.text(), c.ty))
+    }
+
+    /// The names of the constants and formulas.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
+        self.constants.iter().map(|c| &c.name).chain(self.formulas.iter().map(|f| &f.name))
+    }
+
+    /// Every expression that defines something.
+    pub(crate) fn bodies(&self) -> impl Iterator<Item = &Expr> {
+        let definitions = self.formulas.iter().chain(&self.labels).map(|d| &d.body);
+        self.constants.iter().filter_map(|c| c.value.as_ref()).chain(definitions)
     }
 }
 
@@ -162,7 +275,18 @@ pub(crate) struct RewardItem {
 #[derive(Debug)]
 pub(crate) enum System {
     Module(Name),
+    /// Another block, by its quoted name.
+    Reference(Name),
     Steps(Box<System>, Vec<SystemStep>),
+}
+
+/// `system "name" … endsystem`.
+#[derive(Debug)]
+pub(crate) struct SystemBlock {
+    /// The keyword.
+    pub(crate) at: Location,
+    pub(crate) name: Option<Name>,
+    pub(crate) system: System,
 }
 
 #[derive(Debug)]
@@ -183,7 +307,7 @@ pub(crate) struct Program {
     pub(crate) modules: Vec<Module>,
     pub(crate) rewards: Vec<Rewards>,
     pub(crate) initial: Option<Expr>,
-    pub(crate) system: Option<(Location, System)>,
+    pub(crate) systems: Vec<SystemBlock>,
 }
 
 #[derive(Clone, Debug)]

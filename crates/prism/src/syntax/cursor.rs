@@ -1,9 +1,10 @@
 //! The parser's position in the tokens, and the moves that every rule uses.
 
+use std::slice::SliceIndex;
 use std::sync::Arc;
 
 use super::ast::Name;
-use super::lexer::{Kind, Token, tokenize};
+use super::lexer::{self, Kind, Token};
 use crate::error::Result;
 use crate::{Error, ErrorKind, Location, limits};
 use quasichain_chains::compiled::Source;
@@ -24,7 +25,14 @@ pub(crate) struct Parser {
     pub(super) in_property: bool,
     /// Whether temporal operators may occur here.
     pub(super) in_path: bool,
+    /// Whether this is a time bound, which the next operand follows with nothing between.
+    pub(super) in_bound: bool,
+    /// The tokens that may still be read on trial, which keeps parsing linear in the text.
+    allowance: usize,
 }
+
+/// How often each token may be read on trial, on average.
+const REREADS: usize = 16;
 
 impl Parser {
     pub(crate) fn new(name: &str, text: &str) -> Result<Self> {
@@ -35,8 +43,63 @@ impl Parser {
             let error = Error::limit(&Location::new(&source, 0..0), limits::TEXT_BYTES, "bytes");
             return Err(error.and(format_args!(": the text has {}", text.len())));
         }
-        let tokens = tokenize(&source)?;
-        Ok(Self { source, tokens, position: 0, depth: 0, in_property: false, in_path: false })
+        let tokens = lexer::tokenize(text);
+        Ok(Self {
+            allowance: REREADS * tokens.len().max(1 << 16),
+            source,
+            tokens,
+            position: 0,
+            depth: 0,
+            in_property: false,
+            in_path: false,
+            in_bound: false,
+        })
+    }
+
+    /// Whether `test` holds on the tokens from `ahead` on, read as plain expressions. The parser
+    /// stays where it is.
+    pub(super) fn looks_ahead(
+        &mut self,
+        ahead: usize,
+        test: impl FnOnce(&mut Self) -> bool,
+    ) -> bool {
+        let (position, modes) = (self.position, (self.in_property, self.in_path, self.in_bound));
+        if self.allowance == 0 {
+            return false;
+        }
+        self.position = (position + ahead).min(self.tokens.len() - 1);
+        (self.in_property, self.in_path, self.in_bound) = (false, false, true);
+        let holds = test(self);
+        (self.in_property, self.in_path, self.in_bound) = modes;
+        self.rewind(position);
+        holds
+    }
+
+    /// Goes back to `position`, or returns `false` once too much has been read again.
+    pub(super) fn rewind(&mut self, position: usize) -> bool {
+        self.allowance = self.allowance.saturating_sub(self.position.saturating_sub(position));
+        self.position = position;
+        self.allowance > 0
+    }
+
+    /// Fails on the first text among the tokens in `range` that is no token. That explains
+    /// more than whichever rule stumbles near it.
+    pub(super) fn check_tokens(
+        &self,
+        range: impl SliceIndex<[Token], Output = [Token]>,
+    ) -> Result<()> {
+        let Some(token) = self.tokens[range].iter().find(|token| token.kind == Kind::Invalid)
+        else {
+            return Ok(());
+        };
+        Err(lexer::invalid(&Location::new(&self.source, token.start as usize..token.end as usize)))
+    }
+
+    /// Whether the coming token is the first on its line.
+    pub(super) fn starts_line(&self) -> bool {
+        let Some(before) = self.position.checked_sub(1) else { return true };
+        let gap = self.tokens[before].end as usize..self.token(0).start as usize;
+        self.source.text[gap].contains(['\n', '\r'])
     }
 
     fn token(&self, ahead: usize) -> Token {
@@ -100,13 +163,15 @@ impl Parser {
         if self.at_name() { Ok(self.take()) } else { Err(self.expected("a name")) }
     }
 
-    /// A name in double quotes, without them.
+    /// A name in double quotes, without them and without spaces inside them.
     pub(super) fn quoted(&mut self) -> Result<Name> {
         if self.kind(0) != Kind::Quoted {
             return Err(self.expected("a name in double quotes"));
         }
         let span = self.take().span();
-        Ok(Location::new(&self.source, span.start + 1..span.end - 1))
+        let inner = self.source.text[span.start + 1..span.end - 1].trim_start();
+        let start = span.end - 1 - inner.len();
+        Ok(Location::new(&self.source, start..start + inner.trim_end().len()))
     }
 
     pub(super) fn separated<T>(
@@ -119,6 +184,14 @@ impl Parser {
             items.push(item(self)?);
         }
         Ok(items)
+    }
+
+    /// Applies a rule between brackets, where a time bound's rules do not reach.
+    pub(super) fn bracketed<T>(&mut self, rule: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = std::mem::replace(&mut self.in_bound, false);
+        let result = self.nested(rule);
+        self.in_bound = outer;
+        result
     }
 
     /// Applies a rule one level deeper. Every recursion of the parser passes through here.

@@ -1,4 +1,4 @@
-//! Expressions, with the precedence of the PRISM manual.
+//! Expressions, with the precedence of PRISM's parser.
 
 use super::Parser;
 use super::ast::{Expr, ExprKind, Name, Operator};
@@ -57,7 +57,9 @@ impl Parser {
             let mut rest = Vec::new();
             while let Some((operator, _)) = binary(self.peek(0)).filter(|&(_, l)| l == level) {
                 self.take();
-                rest.push((operator, self.nested(|parser| parser.operators(level))?));
+                // `^` groups to the right, so its exponent takes the rest of the run.
+                let floor = level - u8::from(operator == Operator::Power);
+                rest.push((operator, self.nested(|parser| parser.operators(floor))?));
             }
             left = Expr { kind: ExprKind::Run(Box::new(left), rest), at: self.since(&start) };
         }
@@ -67,7 +69,7 @@ impl Parser {
     fn operand(&mut self) -> Result<Expr> {
         let start = self.here();
         let kind = if self.eat("(") {
-            let inner = self.nested(Self::path)?;
+            let inner = self.bracketed(Self::path)?;
             self.expect(")")?;
             return Ok(inner);
         } else if self.eat("-") {
@@ -81,7 +83,7 @@ impl Parser {
         } else if matches!(self.peek(0), "true" | "false") {
             ExprKind::Literal(Value::Bool(self.take().text() == "true"))
         } else if self.at_call() {
-            self.nested(Self::call)?
+            self.bracketed(Self::call)?
         } else if self.at_name() {
             self.take();
             ExprKind::Name
@@ -101,11 +103,10 @@ impl Parser {
         })
     }
 
-    /// In a property only known functions are calls, since `F<=T (x=1)` is not one.
+    /// In a time bound only known functions are calls, since `F<=T (x=1)` is not one.
     fn at_call(&self) -> bool {
         let known = ["func", "min", "max", "floor", "ceil", "round", "pow", "mod", "log"];
-        self.peek(1) == "("
-            && (known.contains(&self.peek(0)) || self.at_name() && !self.in_property)
+        self.peek(1) == "(" && (known.contains(&self.peek(0)) || self.at_name() && !self.in_bound)
     }
 
     fn call(&mut self) -> Result<ExprKind> {
@@ -130,7 +131,7 @@ impl Parser {
         let value = if text.bytes().all(|byte| byte.is_ascii_digit()) {
             text.parse().ok().filter(|&value| value <= limits::INTEGER).map(Value::Int)
         } else {
-            text.parse().ok().filter(|value: &f64| value.is_finite()).map(Value::Double)
+            text.parse().ok().map(Value::Double)
         };
         value.ok_or_else(|| Error::new(ErrorKind::Arithmetic, &at, "this number is too large"))
     }

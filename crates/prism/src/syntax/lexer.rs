@@ -1,10 +1,6 @@
 //! Splits text into tokens.
 
-use std::sync::Arc;
-
-use crate::error::Result;
 use crate::{Error, ErrorKind, Location};
-use quasichain_chains::compiled::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -13,6 +9,8 @@ pub(super) enum Kind {
     /// A name in double quotes, which the token includes.
     Quoted,
     Symbol,
+    /// Text that is no token. No rule takes it, so it fails the statement that it stands in.
+    Invalid,
     End,
 }
 
@@ -27,16 +25,11 @@ const LONG_SYMBOLS: [&str; 7] = ["<=>", "<=", ">=", "!=", "=>", "->", ".."];
 const SHORT_SYMBOLS: &str = "!&|:;,()[]{}=<>+-*/^'?";
 
 /// The tokens of a text, the last of which is `End`.
-pub(super) fn tokenize(source: &Arc<Source>) -> Result<Vec<Token>> {
-    let text = source.text.as_str();
+pub(super) fn tokenize(text: &str) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
     let mut start = 0;
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
-        let fail = |length: usize, message: String| {
-            let at = Location::new(source, start..start + length);
-            Err(Error::new(ErrorKind::Syntax, &at, message))
-        };
         if first.is_whitespace() || first == '\u{feff}' {
             start += first.len_utf8();
             continue;
@@ -53,23 +46,17 @@ pub(super) fn tokenize(source: &Arc<Source>) -> Result<Vec<Token>> {
         } else if first == '"' {
             match rest[1..].find(['"', '\n', '\r']) {
                 Some(end) if rest[1 + end..].starts_with('"') => (Kind::Quoted, end + 2),
-                _ => return fail(1, "this quote is not closed on its line".into()),
+                _ => (Kind::Invalid, 1),
             }
         } else if rest.starts_with("/*") {
-            return fail(2, "PRISM has no block comments: start each line with `//`".into());
+            // All of it, so that a property that was commented out is not read.
+            (Kind::Invalid, rest[2..].find("*/").map_or(rest.len(), |end| end + 4))
         } else if let Some(symbol) = LONG_SYMBOLS.iter().find(|s| rest.starts_with(**s)) {
             (Kind::Symbol, symbol.len())
         } else if SHORT_SYMBOLS.contains(first) {
             (Kind::Symbol, 1)
         } else {
-            let hint = match first {
-                '“' | '”' | '‘' | '’' | '′' => ": use a straight quote",
-                '−' | '–' => ": use `-`",
-                '#' => ": comments start with `//`",
-                '%' => ": use `mod(i, n)`",
-                _ => "",
-            };
-            return fail(first.len_utf8(), format!("unexpected character {first:?}{hint}"));
+            (Kind::Invalid, first.len_utf8())
         };
         tokens.push(Token { kind, start: start as u32, end: (start + length) as u32 });
         start += length;
@@ -77,7 +64,25 @@ pub(super) fn tokenize(source: &Arc<Source>) -> Result<Vec<Token>> {
     // Errors at the end point just past the last token, not at trailing blank lines.
     let end = tokens.last().map_or(0, |token| token.end);
     tokens.push(Token { kind: Kind::End, start: end, end });
-    Ok(tokens)
+    tokens
+}
+
+/// What is wrong with the [invalid](Kind::Invalid) token `at`.
+pub(super) fn invalid(at: &Location) -> Error {
+    let first = at.text().chars().next().unwrap_or_default();
+    let hint = match first {
+        '"' => return Error::new(ErrorKind::Syntax, at, "this quote is not closed on its line"),
+        '/' => {
+            let message = "PRISM has no block comments: start each line with `//`";
+            return Error::new(ErrorKind::Syntax, &at.prefix(2), message);
+        }
+        '“' | '”' | '‘' | '’' | '′' => ": use a straight quote",
+        '−' | '–' => ": use `-`",
+        '#' => ": comments start with `//`",
+        '%' => ": use `mod(i, n)`",
+        _ => "",
+    };
+    Error::new(ErrorKind::Syntax, at, format!("unexpected character {first:?}{hint}"))
 }
 
 fn number_length(bytes: &[u8]) -> Option<usize> {

@@ -5,6 +5,9 @@ mod cursor;
 mod expression;
 mod lexer;
 mod model;
+mod path;
 mod property;
+mod statements;
+mod system;
 
 pub(crate) use cursor::Parser;

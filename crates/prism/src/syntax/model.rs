@@ -3,7 +3,7 @@
 use super::Parser;
 use super::ast::{
     Command, Constant, Declarations, Definition, Expr, ExprKind, Module, ModuleBody, Name, Program,
-    RewardItem, Rewards, System, SystemStep, Update, Variable,
+    RewardItem, Rewards, Update, Variable,
 };
 use super::lexer::Kind;
 use crate::error::Result;
@@ -11,10 +11,12 @@ use crate::{Error, ErrorKind, Type, Value};
 
 const MDP: &str = "Markov decision processes (MDPs)";
 const TIMED: &str = "probabilistic timed automata (PTAs)";
+const JOINED: &str = ": updates are joined by `&`, as in `(x'=1) & (y'=2)`";
 const HIDDEN: &str = "partially observable models (POMDPs and POPTAs)";
 
 impl Parser {
     pub(crate) fn program(mut self) -> Result<Program> {
+        self.check_tokens(..)?;
         let mut typed = false;
         let mut program = Program {
             continuous: false,
@@ -24,7 +26,7 @@ impl Parser {
             modules: Vec::new(),
             rewards: Vec::new(),
             initial: None,
-            system: None,
+            systems: Vec::new(),
         };
         while self.kind(0) != Kind::End {
             if self.declaration(&mut program.declarations)? {
@@ -44,9 +46,8 @@ impl Parser {
                     program.initial.replace(predicate).map(|_| "`init` block")
                 }
                 "system" => {
-                    let system = self.system()?;
-                    self.expect("endsystem")?;
-                    program.system.replace((at.clone(), system)).map(|_| "`system` block")
+                    program.systems.push(self.system_block(at.clone())?);
+                    None
                 }
                 "global" => {
                     program.globals.push(self.variable()?);
@@ -186,8 +187,7 @@ impl Parser {
         let guard = self.expression()?;
         self.expect("->")?;
         let start = self.here();
-        let bare = (self.peek(0), self.peek(2)) == ("(", "'")
-            || (self.peek(0), self.peek(1)) == ("true", ";");
+        let bare = self.at_assignment(0) || (self.peek(0), self.peek(1)) == ("true", ";");
         let updates = if bare {
             let weight = Expr { kind: ExprKind::Literal(Value::Int(1)), at: start.clone() };
             vec![Update { weight, assignments: self.assignments()? }]
@@ -195,8 +195,24 @@ impl Parser {
             self.separated("+", Self::update)?
         };
         let at = self.since(&start);
+        if self.at_assignment(1) {
+            return Err(self.unjoined());
+        }
+        if self.at_assignment(0) {
+            return Err(self.expected("`&`").and(JOINED));
+        }
         self.expect(";")?;
         Ok(Command { action, guard, updates, at })
+    }
+
+    fn at_assignment(&self, ahead: usize) -> bool {
+        (self.peek(ahead), self.peek(ahead + 2)) == ("(", "'")
+    }
+
+    /// The coming token stands between two assignments.
+    fn unjoined(&self) -> Error {
+        let branch = ", and each branch after `+` starts with its probability or rate and `:`";
+        self.expected("`&`").and(JOINED).and(if self.peek(0) == "+" { branch } else { "" })
     }
 
     fn update(&mut self) -> Result<Update> {
@@ -209,7 +225,11 @@ impl Parser {
             return Err(Error::new(ErrorKind::Syntax, &weight.at, message));
         }
         self.expect(":")?;
-        Ok(Update { weight, assignments: self.assignments()? })
+        let assignments = self.assignments()?;
+        if self.at_assignment(1) {
+            return Err(self.unjoined());
+        }
+        Ok(Update { weight, assignments })
     }
 
     fn assignments(&mut self) -> Result<Vec<(Name, Expr)>> {
@@ -239,60 +259,5 @@ impl Parser {
             items.push(RewardItem { action, guard, value });
         }
         Ok(Rewards { name, items })
-    }
-
-    /// The manual gives the parallel operators no precedence, so a mix of them needs brackets.
-    fn system(&mut self) -> Result<System> {
-        let first = self.relabelled()?;
-        let mut steps = Vec::new();
-        let mut previous = None;
-        while self.peek(0) == "|" {
-            let start = self.take();
-            let actions = if self.eat("[") {
-                let actions = self.separated(",", Self::name)?;
-                self.expect("]")?;
-                self.expect("|")?;
-                Some(actions)
-            } else {
-                self.expect("|")?;
-                self.eat("|").then(Vec::new)
-            };
-            let listed = actions.as_ref().map(Vec::len);
-            if previous.replace(listed).is_some_and(|p| p != listed || listed > Some(0)) {
-                let message = "add brackets to say which parallel composition comes first";
-                return Err(Error::new(ErrorKind::Syntax, &self.since(&start), message));
-            }
-            steps.push(SystemStep::Parallel(actions, self.relabelled()?));
-        }
-        Ok(System::Steps(Box::new(first), steps))
-    }
-
-    fn relabelled(&mut self) -> Result<System> {
-        let inner = if self.eat("(") {
-            let inner = self.nested(Self::system)?;
-            self.expect(")")?;
-            inner
-        } else if self.kind(0) == Kind::Quoted {
-            return Err(Error::unsupported(&self.here(), "named `system` blocks"));
-        } else {
-            System::Module(self.name()?)
-        };
-        let mut steps = Vec::new();
-        while matches!(self.peek(0), "/" | "{") {
-            let hide = self.eat("/");
-            self.expect("{")?;
-            steps.push(if hide {
-                SystemStep::Hide(self.separated(",", Self::name)?)
-            } else {
-                SystemStep::Rename(self.separated(",", |parser| {
-                    let old = parser.name()?;
-                    parser.expect("<")?;
-                    parser.expect("-")?;
-                    Ok((old, parser.name()?))
-                })?)
-            });
-            self.expect("}")?;
-        }
-        Ok(System::Steps(Box::new(inner), steps))
     }
 }

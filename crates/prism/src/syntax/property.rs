@@ -1,99 +1,54 @@
-//! The grammar of properties.
+//! The grammar of the operators and filters of properties.
 //!
 //! An operator that is not implemented is skipped up to its closing bracket and kept as
-//! [`ExprKind::Unsupported`], so that the properties around it can still be read.
+//! [`ExprKind::Refused`], so that the properties around it can still be read.
 
 use super::Parser;
-use super::ast::{Bound, Declarations, Expr, ExprKind, Modality, Property, RewardPath, Temporal};
+use super::ast::{
+    Expr, ExprKind, Filter, FilterKind, Operator, Quantity, RewardPath, Structure, Subject,
+};
 use super::expression::binary;
 use super::lexer::Kind;
 use crate::error::Result;
+use crate::{Error, ErrorKind};
 
-const THRESHOLDS: &str = "comparisons with a threshold (ask for the value with `=?`)";
+const FILTERS: [(&str, FilterKind); 18] = [
+    ("min", FilterKind::Min),
+    ("max", FilterKind::Max),
+    ("argmin", FilterKind::ArgMin),
+    ("argmax", FilterKind::ArgMax),
+    ("count", FilterKind::Count),
+    ("sum", FilterKind::Sum),
+    ("avg", FilterKind::Average),
+    ("first", FilterKind::First),
+    ("range", FilterKind::Range),
+    ("forall", FilterKind::ForAll),
+    ("exists", FilterKind::Exists),
+    ("state", FilterKind::State),
+    ("print", FilterKind::Print),
+    ("printall", FilterKind::PrintAll),
+    ("store", FilterKind::Store),
+    ("+", FilterKind::Sum),
+    ("&", FilterKind::ForAll),
+    ("|", FilterKind::Exists),
+];
+
+/// A chain leaves nothing to choose, so its minimum and maximum are its value.
+fn is_optimum(word: &str) -> bool {
+    matches!(word, "min" | "max" | "minmin" | "minmax" | "maxmin" | "maxmax")
+}
+
+/// The letter of the operator that `word` may be. `LRA` is Storm's name for `S`.
+fn letter(word: &str) -> Option<char> {
+    let (letter, rest) = match word.strip_prefix("LRA") {
+        Some(rest) => ('S', rest),
+        None => (word.chars().next()?, word.get(1..)?),
+    };
+    (matches!(letter, 'P' | 'R' | 'S' | 'T') && (rest.is_empty() || is_optimum(rest)))
+        .then_some(letter)
+}
 
 impl Parser {
-    pub(crate) fn properties(mut self) -> Result<(Declarations, Vec<Property>)> {
-        self.in_property = true;
-        let (mut declarations, mut properties) = (Declarations::default(), Vec::new());
-        while self.kind(0) != Kind::End {
-            if self.eat(";") || self.declaration(&mut declarations)? {
-                continue;
-            }
-            let mut name = None;
-            if self.kind(0) == Kind::Quoted && self.peek(1) == ":" {
-                name = Some(self.quoted()?);
-                self.take();
-            }
-            properties.push(Property { name, body: self.expression()? });
-        }
-        Ok((declarations, properties))
-    }
-
-    /// A whole text of expressions with commas between them.
-    pub(crate) fn expressions(mut self) -> Result<Vec<Expr>> {
-        self.in_property = true;
-        let list = self.separated(",", Self::expression)?;
-        if self.kind(0) == Kind::End { Ok(list) } else { Err(self.expected("`,`")) }
-    }
-
-    /// An expression, which inside the brackets of `P` or `R` may hold temporal operators.
-    pub(super) fn path(&mut self) -> Result<Expr> {
-        if !self.in_path {
-            return self.expression();
-        }
-        let start = self.here();
-        let left = self.unary_path()?;
-        let modality = match self.peek(0) {
-            "U" => Modality::Until,
-            "W" => Modality::WeakUntil,
-            "R" => Modality::Release,
-            _ => return Ok(left),
-        };
-        let kind = self.temporal(modality, Some(left))?;
-        Ok(Expr { kind, at: self.since(&start) })
-    }
-
-    fn unary_path(&mut self) -> Result<Expr> {
-        let start = self.here();
-        let modality = match self.peek(0) {
-            "F" => Modality::Eventually,
-            "G" => Modality::Always,
-            // `X` takes no bound, so before an operator it is a variable.
-            "X" if self.peek(1) == "-" || binary(self.peek(1)).is_none() => Modality::Next,
-            _ => return self.expression(),
-        };
-        let kind = self.temporal(modality, None)?;
-        Ok(Expr { kind, at: self.since(&start) })
-    }
-
-    /// The operator's letter, its bound and its right operand.
-    fn temporal(&mut self, modality: Modality, left: Option<Expr>) -> Result<ExprKind> {
-        self.take();
-        let (from, to) = self.bounds()?;
-        let right = self.nested(Self::unary_path)?;
-        Ok(ExprKind::Temporal(Box::new(Temporal { modality, from, to, left, right })))
-    }
-
-    fn bounds(&mut self) -> Result<(Option<Bound>, Option<Bound>)> {
-        if !matches!(self.peek(0), "<" | "<=" | ">" | ">=" | "=" | "[") {
-            return Ok((None, None));
-        }
-        let symbol = self.take();
-        let strict = matches!(symbol.text(), "<" | ">");
-        let first = Some(Bound { time: self.nested(Self::expression)?, strict });
-        Ok(match symbol.text() {
-            "<" | "<=" => (None, first),
-            ">" | ">=" => (first, None),
-            "=" => (first.clone(), first),
-            _ => {
-                self.expect(",")?;
-                let time = self.nested(Self::expression)?;
-                self.expect("]")?;
-                (first, Some(Bound { time, strict }))
-            }
-        })
-    }
-
     /// Reads a label or an operator of the property language, if one comes next.
     pub(super) fn property_operand(&mut self) -> Result<Option<ExprKind>> {
         if !self.in_property {
@@ -102,85 +57,151 @@ impl Parser {
         if self.kind(0) == Kind::Quoted {
             return Ok(Some(ExprKind::Label(self.quoted()?)));
         }
+        if self.at_quantity() {
+            return self.bracketed(Self::quantity).map(Some);
+        }
         let (feature, opening) = match (self.peek(0), self.peek(1)) {
-            ("P" | "Pmin" | "Pmax" | "R" | "Rmin" | "Rmax", _) if self.at_operator() => {
-                return self.nested(Self::query).map(Some);
-            }
-            ("S" | "LRA", _) if self.at_operator() => ("steady-state properties (`S`)", "["),
-            ("T" | "Tmin" | "Tmax", "=") if self.peek(2) == "?" => ("expected times (`T`)", "["),
-            ("Pminmin" | "Pminmax" | "Pmaxmin" | "Pmaxmax", _)
-            | ("Rminmin" | "Rminmax" | "Rmaxmin" | "Rmaxmax", _) => ("interval models", "["),
+            ("filter", "(") => return self.bracketed(Self::filter).map(Some),
             ("A" | "E", "[") => ("path quantifiers (`A` and `E`)", "["),
-            ("filter", "(") => ("filters", "("),
             ("multi", "(") => ("multi-objective properties", "("),
             ("<", "<") => ("strategy operators", "["),
-            _ => return Ok(None),
+            _ => return self.temporal_operand(),
         };
         self.refuse(feature, opening).map(Some)
     }
 
     /// Whether the coming capital is an operator, as in `P>0.5 [`, or a name, as in `P>0.5 ]`.
-    fn at_operator(&self) -> bool {
+    pub(super) fn at_quantity(&mut self) -> bool {
+        let Some(letter) = letter(self.peek(0)) else { return false };
         match (self.peek(1), self.peek(2)) {
-            ("{" | "min" | "max", _) | ("=", "?") => true,
-            ("<" | "<=" | ">" | ">=" | "=", _) => (3..32)
-                .map(|ahead| self.peek(ahead))
-                .find(|&next| matches!(next, "[" | "]" | ";" | "&" | "|" | "U" | "W" | "?" | "="))
-                .is_some_and(|next| next == "["),
+            ("=", "?") => true,
+            ("{", _) => letter == 'R' && self.looks_ahead(2, Self::closes_structure),
+            (word, next) if is_optimum(word) => next != "(",
+            ("<" | "<=" | ">" | ">=" | "=", _) => {
+                self.looks_ahead(2, |parser| parser.expression().is_ok() && parser.peek(0) == "[")
+            }
             _ => false,
         }
     }
 
-    fn query(&mut self) -> Result<ExprKind> {
-        let is_reward = self.take().text().starts_with('R');
-        let mut structure = None;
-        if is_reward && self.eat("{") {
-            structure = Some(Box::new(self.expression()?));
+    /// After `R {`: in `[ F x=R {x=1} ]` the braces are a filter, and a bracket follows them.
+    fn closes_structure(&mut self) -> bool {
+        while !matches!(self.peek(0), "{" | "}" | "]" | ";" | "") {
+            self.take();
+        }
+        !(self.eat("}") && matches!(self.peek(0), "]" | "{"))
+    }
+
+    fn quantity(&mut self) -> Result<ExprKind> {
+        let start = self.take();
+        let letter = letter(start.text());
+        let mut structure = if letter == Some('T') { Structure::Time } else { Structure::First };
+        if letter == Some('R') && self.eat("{") {
+            structure = Structure::Given(self.expression()?);
             self.expect("}")?;
             if self.peek(0) == "/" {
                 return self.refuse("ratios of rewards", "[");
             }
         }
-        // A chain leaves nothing to choose, so its minimum and maximum are its value.
-        let _ = self.eat("min") || self.eat("max");
-        if !(self.eat("=") && self.eat("?")) {
-            return self.refuse(THRESHOLDS, "[");
+        while is_optimum(self.peek(0)) {
+            self.take();
         }
-        match (is_reward, self.peek(0), self.peek(1), self.peek(2)) {
-            (true, "[", "S" | "LRA", "]") => {
-                return self.refuse("steady-state rewards (`R [ S ]`)", "[");
-            }
-            (true, "[", "C", "]") => return self.refuse("total rewards (`R [ C ]`)", "["),
-            _ => {}
-        }
-        let opening = self.position;
+        let threshold = self.threshold()?;
         self.expect("[")?;
         let outer = std::mem::replace(&mut self.in_path, true);
-        let kind = if is_reward {
-            ExprKind::Reward(structure, Box::new(self.reward_path()?))
-        } else {
-            ExprKind::Probability(Box::new(self.path()?))
+        let subject = match letter {
+            Some('P') => Subject::Probability(self.path()?),
+            Some('S') => Subject::SteadyState(self.path()?),
+            _ => Subject::Reward(structure, self.reward_path()?),
         };
         self.in_path = outer;
-        if self.peek(0) == "{" {
-            self.position = opening;
-            return self.refuse("filters", "[");
+        let filter = self.braced_filter(threshold.is_some())?;
+        self.expect("]")?;
+        let kind = ExprKind::Quantity(Box::new(Quantity { subject, threshold }));
+        let Some((filter, states)) = filter else { return Ok(kind) };
+        let operand = Expr { kind, at: self.since(&start) };
+        Ok(ExprKind::Filter(Box::new(Filter { kind: filter, operand, states: Some(states) })))
+    }
+
+    fn threshold(&mut self) -> Result<Option<(Operator, Expr)>> {
+        if (self.peek(0), self.peek(1)) == ("=", "?") {
+            self.position += 2;
+            return Ok(None);
         }
-        self.expect("]").map(|()| kind)
+        let relation = binary(self.peek(0)).filter(|_| self.peek(0).starts_with(['<', '>']));
+        let Some((relation, _)) = relation.filter(|&(relation, _)| relation != Operator::Iff)
+        else {
+            return Err(self.expected("`=?`, or a bound such as `>=0.9`"));
+        };
+        self.take();
+        let outer = std::mem::replace(&mut self.in_property, false);
+        let bound = self.expression();
+        self.in_property = outer;
+        Ok(Some((relation, bound?)))
     }
 
     fn reward_path(&mut self) -> Result<RewardPath> {
         let variant = match (self.peek(0), self.peek(1)) {
             ("I", "=") => RewardPath::Instant,
             ("C", "<=") => RewardPath::Cumulative,
+            ("C" | "S" | "LRA", "]" | "{") => {
+                let total = self.take().text() == "C";
+                return Ok(if total { RewardPath::Total } else { RewardPath::LongRun });
+            }
             _ => return self.path().map(RewardPath::Path),
         };
         self.position += 2;
         self.expression().map(variant)
     }
 
+    /// The older form of a filter: `{states}`, then `{min}`, `{max}` or both.
+    fn braced_filter(&mut self, boolean: bool) -> Result<Option<(FilterKind, Expr)>> {
+        if !self.eat("{") {
+            return Ok(None);
+        }
+        let states = self.expression()?;
+        self.expect("}")?;
+        let (mut min, mut max) = (false, false);
+        while self.eat("{") {
+            if !matches!(self.peek(0), "min" | "max") {
+                return Err(self.expected("`min` or `max`"));
+            }
+            let at = self.take();
+            if boolean {
+                let message = "a threshold is true or false, and has no minimum or maximum";
+                return Err(Error::new(ErrorKind::Syntax, &at, message));
+            }
+            *if at.text() == "min" { &mut min } else { &mut max } = true;
+            self.expect("}")?;
+        }
+        let kind = match (min, max) {
+            _ if boolean => FilterKind::ForAll,
+            (true, true) => FilterKind::Range,
+            (true, false) => FilterKind::Min,
+            (false, true) => FilterKind::Max,
+            (false, false) => FilterKind::State,
+        };
+        Ok(Some((kind, states)))
+    }
+
+    fn filter(&mut self) -> Result<ExprKind> {
+        self.position += 2;
+        let Some(&(_, kind)) = FILTERS.iter().find(|(word, _)| *word == self.peek(0)) else {
+            let words = FILTERS.iter().map(|&(word, _)| word).filter(|word| word.len() > 1);
+            let words = words.collect::<Vec<_>>().join(", ");
+            return Err(self.expected("the kind of filter").and(format_args!(": use {words}")));
+        };
+        self.take();
+        self.expect(",")?;
+        let operand = self.expression()?;
+        let states = if self.eat(",") { Some(self.expression()?) } else { None };
+        self.expect(")")?;
+        Ok(ExprKind::Filter(Box::new(Filter { kind, operand, states })))
+    }
+
     /// Skips to the next `opening` bracket and past the one that closes it.
     fn refuse(&mut self, feature: &'static str, opening: &str) -> Result<ExprKind> {
+        let start = self.here();
         let closing = if opening == "[" { "]" } else { ")" };
         let mut depth = 0;
         loop {
@@ -197,6 +218,6 @@ impl Parser {
             self.take();
         }
         self.take();
-        Ok(ExprKind::Unsupported(feature))
+        Ok(ExprKind::Refused(Error::unsupported(&self.since(&start), feature)))
     }
 }

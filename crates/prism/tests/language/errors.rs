@@ -41,6 +41,14 @@ fn faults_in_commands() {
     module_fails("[] true -> (x'=1) & (x'=2);", Invalid, "x", "twice");
     module_fails("[a] true -> (g'=true);", Invalid, "g", "global");
     module_fails("[] true -> x'=1;", Syntax, "x", "brackets");
+    for (updates, text) in [
+        ("0.5 : (x'=1) + 0.5 : (x'=2) + (g'=true)", "+"),
+        ("(x'=1) + (g'=true)", "+"),
+        ("(x'=1), (g'=true)", ","),
+        ("1 : (x'=1) (g'=true)", "("),
+    ] {
+        module_fails(&format!("[] true -> {updates};"), Syntax, text, "joined by `&`");
+    }
     module_fails("[] x==0 -> true;", Syntax, "=", "single `=`");
     module_fails("[] true -> (x'=1)", Syntax, "endmodule", "expected `;`");
     module_fails("endmodule module n [] true -> (x'=1);", Invalid, "x", "another module");
@@ -68,6 +76,9 @@ fn faults_in_declarations() {
         ("module n endmodule system m endsystem", Invalid, "system", "leaves out `n`"),
         ("system m || m endsystem", Invalid, "m", "twice"),
         ("system a || b ||| c endsystem", Syntax, "|||", "brackets"),
+        ("system \"a\" \"a\" endsystem", Cycle("a".into()), "a", "part of itself"),
+        ("module n = n [x=y] endmodule", Cycle("n".into()), "n", "renaming of itself"),
+        ("module n = m [x=y] endmodule module o = n [x=z] endmodule", Invalid, "o", "`y` of `n`"),
         ("init x > 2 endinit", Invalid, "x > 2", "no state"),
         ("dtmc", Invalid, "dtmc", "one model type"),
     ] {

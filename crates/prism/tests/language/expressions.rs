@@ -45,7 +45,7 @@ fn arithmetic_follows_the_manuals_precedence() {
     is("12 / a / 3", 2.0);
     is("-a ^ 2", 4.0);
     is("3 * a ^ 3", 24.0);
-    is("a ^ 3 ^ 2", 64.0);
+    is("a ^ 3 ^ 2", 512.0);
     is("a ^ -1.0", 0.5);
     is("a - -b", -5.0);
     is("1e2 + .5 + 2.5E-1 * a", 101.0);

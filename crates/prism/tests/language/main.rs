@@ -3,6 +3,7 @@
 mod errors;
 mod expressions;
 mod fuzz;
+mod grammar;
 mod limits;
 mod models;
 mod properties;

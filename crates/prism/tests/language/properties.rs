@@ -38,6 +38,9 @@ fn paths_of_a_dtmc() {
         ("G<=2 s=0", 0.0625),
         ("G[1,2] s>0", 0.75),
         ("s!=1 W s=2", 1.0 / 3.0),
+        // The bound belongs to the until of the negation, which `s=1` does not survive.
+        ("s=1 W[1,2] s=2", 1.0),
+        ("s=0 W[1,1] s=1", 0.75),
         ("s=1 R s!=2", 1.0),
         ("!(F s=3)", 2.0 / 3.0),
         ("s=0", 1.0),
@@ -114,7 +117,7 @@ fn a_file_runs_around_what_is_unsupported() {
 fn what_is_unsupported_is_named() {
     for (property, name) in [
         ("S=? [ s=1 ]", "steady-state"),
-        ("S<0.5 [ s=1 ]", "steady-state"),
+        ("S<0.5 [ s=1 ]", "threshold"),
         ("R{\"level\"}=? [ S ]", "steady-state"),
         ("R=? [ C ]", "total rewards"),
         ("P>=0.5 [ F s=1 ]", "threshold"),
@@ -126,6 +129,9 @@ fn what_is_unsupported_is_named() {
         ("P=? [ G F s=1 ]", "LTL"),
         ("P=? [ X X s=1 ]", "LTL"),
         ("P=? [ (F s=1) & (F s=2) ]", "LTL"),
+        ("P=? [ F<=2 (s=0 & F<=1 s=1) ]", "LTL"),
+        ("P=? [ G (s=0 => X s=1) ]", "LTL"),
+        ("P=? [ s=0 U s=1 U s=2 ]", "LTL"),
         ("R=? [ s=0 U s=1 ]", "rewards over paths"),
         ("P=? [ F s=1 {s=0}{max} ]", "filters"),
         ("filter(avg, P=? [ F s=1 ])", "filters"),
