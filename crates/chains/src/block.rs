@@ -1,16 +1,14 @@
-//! The trait that engines call, and its vectorized implementation for every [`Model`].
+//! The trait that engines call.
 
 use std::error::Error;
 use std::fmt;
 use std::sync::Arc;
 
-use quasichain_simd::dispatch;
-
-use crate::{Model, Shape};
+use crate::Shape;
 
 /// A Markov chain with costs, advanced a block of chains at a time.
 ///
-/// Every [`Model`] is a `BlockModel`, and each method here means what its counterpart there
+/// Every [`Model`](crate::Model) is a `BlockModel`, and each method here means what its counterpart there
 /// does. Implement this trait directly only if a step can fail, or if chains can share work,
 /// as those in the same state of a discrete chain do.
 ///
@@ -123,135 +121,6 @@ pub trait BlockModel: Sync {
     fn is_complement(&self) -> bool {
         false
     }
-}
-
-impl<M: Model> BlockModel for M {
-    type State = M::State;
-    type Scratch = ();
-
-    #[inline]
-    fn block_shape(&self) -> Shape {
-        self.shape()
-    }
-
-    fn initial_block(
-        &self,
-        (): &mut (),
-        count: usize,
-        uniforms: &[f64],
-        states: &mut Vec<M::State>,
-    ) -> Result<(), ModelError> {
-        let d = self.shape().initial_uniforms();
-        states.extend((0..count).map(|i| self.initial(&uniforms[i * d..][..d])));
-        Ok(())
-    }
-
-    fn advance_block(
-        &self,
-        (): &mut (),
-        step: usize,
-        states: &mut [M::State],
-        uniforms: &[f64],
-    ) -> Result<(), ModelError> {
-        dispatch(
-            #[inline(always)]
-            || advance_all(self, step, states, uniforms),
-        );
-        Ok(())
-    }
-
-    fn cost_block(
-        &self,
-        (): &mut (),
-        step: usize,
-        states: &[M::State],
-        output: usize,
-        costs: &mut [f64],
-    ) -> Result<(), ModelError> {
-        dispatch(
-            #[inline(always)]
-            || cost_all(self, step, states, output, costs),
-        );
-        Ok(())
-    }
-
-    fn key_block(
-        &self,
-        (): &mut (),
-        step: usize,
-        states: &[M::State],
-        axis: usize,
-        keys: &mut [f64],
-    ) -> Result<(), ModelError> {
-        dispatch(
-            #[inline(always)]
-            // A constant axis turns a gather from each state into a few wide loads.
-            || match axis {
-                0 => key_all(self, step, states, 0, keys),
-                1 if self.shape().keys() > 1 => key_all(self, step, states, 1, keys),
-                _ => key_all(self, step, states, axis, keys),
-            },
-        );
-        Ok(())
-    }
-
-    fn stop_block(
-        &self,
-        (): &mut (),
-        step: usize,
-        states: &[M::State],
-        stopped: &mut [bool],
-    ) -> Result<bool, ModelError> {
-        Ok(dispatch(
-            #[inline(always)]
-            || stop_all(self, step, states, stopped),
-        ))
-    }
-}
-
-// The loops are functions, not closure bodies, because only reference arguments tell the
-// compiler that the model and the slices do not overlap.
-
-#[inline(always)]
-fn advance_all<M: Model>(model: &M, step: usize, states: &mut [M::State], uniforms: &[f64]) {
-    // Asked for here so that a constant d reaches the loop as a constant.
-    let d = model.shape().uniforms();
-    if d == 0 {
-        states.iter_mut().for_each(|state| model.advance(step, state, &[]));
-        return;
-    }
-    for (state, u) in states.iter_mut().zip(uniforms.chunks_exact(d)) {
-        model.advance(step, state, u);
-    }
-}
-
-#[inline(always)]
-fn cost_all<M: Model>(model: &M, step: usize, states: &[M::State], output: usize, out: &mut [f64]) {
-    for (cost, state) in out.iter_mut().zip(states) {
-        *cost = model.cost(step, state, output);
-    }
-}
-
-#[inline(always)]
-fn key_all<M: Model>(model: &M, step: usize, states: &[M::State], axis: usize, out: &mut [f64]) {
-    for (key, state) in out.iter_mut().zip(states) {
-        *key = model.key(step, state, axis);
-    }
-}
-
-#[inline(always)]
-fn stop_all<M: Model>(model: &M, step: usize, states: &[M::State], out: &mut [bool]) -> bool {
-    // Two passes, so that both vanish for a model that never stops.
-    let mut any = false;
-    for state in states {
-        any |= model.stops(step, state);
-    }
-    if any {
-        for (stopped, state) in out.iter_mut().zip(states) {
-            *stopped = model.stops(step, state);
-        }
-    }
-    any
 }
 
 /// A fault that a model found in itself while it ran. It wraps the model's own error type.

@@ -30,6 +30,7 @@ mod interrupt;
 pub mod loss;
 pub mod math;
 mod model;
+mod vectorized;
 
 pub use block::{BlockModel, ModelError};
 #[doc(hidden)]

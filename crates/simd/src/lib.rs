@@ -16,8 +16,12 @@
 //! read once. Every level gives the same bits, so it serves only to check that claim and to
 //! measure what a narrower processor would do. Any other value sets no cap.
 
+mod words;
 #[cfg(target_arch = "x86_64")]
 mod x86;
+
+#[doc(hidden)]
+pub use words::update_by_words;
 
 /// Runs `kernel` with the widest instruction set available.
 ///
@@ -25,11 +29,47 @@ mod x86;
 /// `#[inline(always)]`.
 #[inline]
 pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
+    dispatch_with(
+        &(),
+        &(),
+        &mut (),
+        #[inline(always)]
+        |(), (), ()| kernel(),
+    )
+}
+
+/// As [`dispatch`], with three references that reach `kernel` as arguments of the function that
+/// is compiled for the instruction set.
+///
+/// Only of such arguments does the compiler know that they do not overlap, and that they can be
+/// read at any time. It forgets both for what a closure captures, and for the arguments of an
+/// inlined function. A loop that reads a captured parameter under a condition then needs a masked
+/// gather, and stays scalar below AVX-512.
+#[doc(hidden)]
+#[inline]
+pub fn dispatch_with<A: ?Sized, B: ?Sized, C: ?Sized, R>(
+    parameters: &A,
+    input: &B,
+    output: &mut C,
+    kernel: impl FnOnce(&A, &B, &mut C) -> R,
+) -> R {
     #[cfg(target_arch = "x86_64")]
-    return x86::dispatch(kernel);
+    return x86::dispatch_with(parameters, input, output, kernel);
     // Other targets have their vector unit in the baseline, or none.
     #[cfg(not(target_arch = "x86_64"))]
-    kernel()
+    baseline::run(parameters, input, output, kernel)
+}
+
+mod baseline {
+    #[inline(never)]
+    pub(crate) fn run<A: ?Sized, B: ?Sized, C: ?Sized, R>(
+        parameters: &A,
+        input: &B,
+        output: &mut C,
+        kernel: impl FnOnce(&A, &B, &mut C) -> R,
+    ) -> R {
+        kernel(parameters, input, output)
+    }
 }
 
 /// Hints that the memory at `address` will soon be used. The address need not be valid.
