@@ -26,7 +26,6 @@ mod cube;
 mod error;
 mod net;
 mod states;
-mod sum;
 mod work;
 
 pub use cube::{Sample, StarBounds};

@@ -37,7 +37,6 @@ mod file;
 mod iter;
 mod kronecker;
 mod lattice;
-mod mix;
 mod net;
 mod point_set;
 mod primes;

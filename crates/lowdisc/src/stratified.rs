@@ -1,9 +1,10 @@
 //! Latin hypercube and stratified samples.
 
+use quasichain_simd::mix;
 use rand::Rng;
 
 use crate::unit::cell_of_digits;
-use crate::{Error, PointSet, Randomization, Resample, check, mix};
+use crate::{Error, PointSet, Randomization, Resample, check};
 
 /// The most points of a sample. It leaves each stratum 19 random bits.
 const MAX_POINTS: u64 = u32::MAX as u64;

@@ -16,6 +16,10 @@
 //! read once. Every level gives the same bits, so it serves only to check that claim and to
 //! measure what a narrower processor would do. Any other value sets no cap.
 
+#[doc(hidden)]
+pub mod mix;
+#[doc(hidden)]
+pub mod sum;
 mod words;
 #[cfg(target_arch = "x86_64")]
 mod x86;

@@ -180,8 +180,5 @@ impl<C: Chain> Explorer<'_, C> {
 
 /// The next value in (0, 1) of the SplitMix64 generator.
 fn uniform(seed: &mut u64) -> f64 {
-    *seed = seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let z = (*seed ^ (*seed >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    (((z ^ (z >> 31)) >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
+    ((quasichain_simd::mix::next(seed) >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
 }

@@ -1,9 +1,10 @@
 //! How far a set of states is from a distribution.
 
+use quasichain_simd::sum::Sum;
+
 use super::grid::accumulate;
 use super::{SUM_TOLERANCE, is_mass};
 use crate::error::check_length;
-use crate::sum::Sum;
 use crate::{Error, Grid};
 
 /// The difference between the empirical distribution of some states and a distribution λ.

@@ -2,9 +2,10 @@
 //!
 //! Integers let terms be added over a range of thresholds and taken off again without a trace.
 
+use quasichain_simd::sum::Sum;
+
 use super::{SUM_TOLERANCE, is_mass};
 use crate::Error;
-use crate::sum::Sum;
 
 /// The probability 1.
 pub(super) const ONE: i64 = 1 << 62;

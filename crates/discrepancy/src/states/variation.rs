@@ -1,7 +1,8 @@
 //! The variation of a function of the state.
 
+use quasichain_simd::sum::Sum;
+
 use super::grid::difference;
-use crate::sum::Sum;
 use crate::{Error, Grid};
 
 /// The variation V(u) = Σ |u(i + 1) − u(i)| of a sequence.

@@ -1,37 +1,7 @@
 //! Sums whose rounding is the same on every processor.
 
 use quasichain_simd::dispatch;
-
-/// A running sum that carries its rounding error along (Neumaier's summation).
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sum {
-    total: f64,
-    lost: f64,
-}
-
-impl Sum {
-    pub(crate) fn add(&mut self, term: f64) {
-        let total = self.total + term;
-        self.lost += if self.total.abs() >= term.abs() {
-            (self.total - total) + term
-        } else {
-            (term - total) + self.total
-        };
-        self.total = total;
-    }
-
-    pub(crate) fn value(self) -> f64 {
-        self.total + self.lost
-    }
-}
-
-impl FromIterator<f64> for Sum {
-    fn from_iter<I: IntoIterator<Item = f64>>(terms: I) -> Self {
-        let mut sum = Self::default();
-        terms.into_iter().for_each(|term| sum.add(term));
-        sum
-    }
-}
+pub(crate) use quasichain_simd::sum::Sum;
 
 /// The sum of a block, in 32 interleaved parts whatever the width of the vector unit.
 pub(crate) fn sum(values: &[f64]) -> f64 {
@@ -64,11 +34,6 @@ fn partial_sums(chunks: &[[f64; 32]]) -> [f64; 32] {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn small_terms_survive_large_ones() {
-        assert_eq!([1.0, 1e100, 1.0, -1e100].into_iter().collect::<Sum>().value(), 2.0);
-    }
 
     #[test]
     fn every_length_is_summed_whole() {

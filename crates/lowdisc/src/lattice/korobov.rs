@@ -1,8 +1,10 @@
 //! Searches for the multiplier of a Korobov lattice.
 
+use quasichain_simd::mix;
+
 use super::{gcd, merit};
 use crate::unit::cell_of_digits;
-use crate::{Error, Lattice, check, mix};
+use crate::{Error, Lattice, check};
 
 /// (√5 − 1) / 2 in units of 2⁻⁶⁴.
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;

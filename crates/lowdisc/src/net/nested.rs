@@ -10,12 +10,12 @@
 //! variance. The later rounds keep that law, and remove the affine relations among three or
 //! more points that would give the estimate heavy tails.
 
-use quasichain_simd::dispatch;
+use quasichain_simd::{dispatch, mix};
 use rand::Rng;
 
 use super::walk;
 use crate::unit::{cell_of_digits, digits_to_open_f64};
-use crate::{DigitalNet, Error, NestedScramble, PointSet, Randomization, check, mix};
+use crate::{DigitalNet, Error, NestedScramble, PointSet, Randomization, check};
 
 /// A base-2 net after a [`NestedScramble`] of all its 64 digits.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! The linear randomizations of a base-2 net.
 
-use quasichain_simd::dispatch;
+use quasichain_simd::{dispatch, mix};
 use rand::Rng;
 
-use crate::{DigitalNet, DigitalShift, LeftMatrixScramble, PointSet, Randomization, mix};
+use crate::{DigitalNet, DigitalShift, LeftMatrixScramble, PointSet, Randomization};
 
 impl<P: AsRef<DigitalNet>> Randomization<P> for DigitalShift {
     type Output = DigitalNet;

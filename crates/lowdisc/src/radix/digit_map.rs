@@ -1,7 +1,8 @@
 //! Random permutations of the digits of one coordinate.
 
+use quasichain_simd::mix;
+
 use super::{add_digits, below};
-use crate::mix;
 
 /// The largest base whose permutations are stored. Beyond it they would take memory that
 /// grows with the square of the dimension, so they are computed.

@@ -1,7 +1,8 @@
 //! A generating matrix over the integers modulo a prime.
 
+use quasichain_simd::mix;
+
 use super::{LOW_TABLE, MAX_DIGITS, add_digits, below, digits_of, increment};
-use crate::mix;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Matrix {

@@ -6,9 +6,10 @@
 mod kernels;
 mod pairs;
 
+use quasichain_simd::sum::Sum;
+
 use kernels::{Centered, Kernel, Mixture, Star, WrapAround};
 
-use crate::sum::Sum;
 use crate::work::check_work;
 use crate::{Error, Sample};
 

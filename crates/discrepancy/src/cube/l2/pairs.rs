@@ -1,8 +1,9 @@
 //! The sum of a kernel over all pairs of points.
 
+use quasichain_simd::sum::{Lanes, Sum};
+
 use super::kernels::Kernel;
 use crate::Sample;
-use crate::sum::{Lanes, Sum};
 
 /// Points to a block. It is the same at every SIMD level, which fixes the order of the sum.
 const LANES: usize = 32;
@@ -44,7 +45,7 @@ fn sum_blocks<K: Kernel, const SCALED: bool>(axes: &[Axis], points: usize, scale
         for &lane in &block_pair::<K, SCALED>(rows, filled, rows, scales)[..filled] {
             total.add(lane);
         }
-        let mut lanes = Lanes::<LANES>::new();
+        let mut lanes = Lanes::<LANES>::ZERO;
         for columns in blocks().take(index) {
             lanes.add(block_pair::<K, SCALED>(rows, filled, columns, scales));
         }
