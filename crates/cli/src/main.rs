@@ -21,7 +21,7 @@ mod watch;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use quasichain_display::number;
 use quasichain_lowdisc::Sobol;
 
@@ -30,7 +30,7 @@ use crate::diagnostic::{Diagnostic, Exit};
 use crate::study::Findings;
 
 fn main() -> ExitCode {
-    let exit = execute(Cli::parse().command).unwrap_or_else(|diagnostic| {
+    let exit = Cli::read().and_then(|cli| execute(cli.command)).unwrap_or_else(|diagnostic| {
         output::tell(&diagnostic);
         diagnostic.exit
     });

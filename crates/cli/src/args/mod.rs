@@ -1,6 +1,7 @@
 //! The command line.
 
 mod help;
+mod prism;
 mod shared;
 pub(crate) mod values;
 
@@ -9,6 +10,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand, ValueHint};
 pub(crate) use shared::{Format, Plot, Sampling};
 
+use crate::diagnostic::Diagnostic;
 use crate::discrepancy::DiscrepancyArgs;
 use crate::loss::LossArgs;
 use crate::points::PointsArgs;
@@ -20,6 +22,15 @@ use crate::run::RunArgs;
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
+}
+
+impl Cli {
+    /// Reads the process's arguments, and exits if they are wrong or ask for help.
+    pub(crate) fn read() -> Result<Self, Diagnostic> {
+        let arguments: Vec<_> = std::env::args_os().collect();
+        Self::try_parse_from(&arguments)
+            .map_err(|error| prism::explain(&arguments).unwrap_or_else(|| error.exit()))
+    }
 }
 
 #[derive(Debug, Subcommand)]

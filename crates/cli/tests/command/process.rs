@@ -103,3 +103,17 @@ fn completions_know_the_flags() {
 fn the_program_carries_the_notice_of_its_data() {
     assert!(Folder::new().run("notice").ok().contains("Frances Y. Kuo and Stephen Joe"));
 }
+
+#[test]
+fn a_flag_of_prism_is_answered_with_ours() {
+    let folder = Folder::new();
+    for (theirs, ours) in [
+        ("-const T=3", "--const"),
+        ("-pf 'P=? [ X true ]'", "--prop"),
+        ("-prop 1", "--prop"),
+        ("-simsamples 100", "-n"),
+        ("-hybrid", "--method exact"),
+    ] {
+        folder.run(&format!("run queue.prism queue.props {theirs}")).fails(2, &["PRISM", ours]);
+    }
+}
