@@ -1,58 +1,39 @@
 //! The `quasichain` command.
 
 mod args;
-mod diagnostic;
-mod digest;
 mod discrepancy;
+mod execute;
+mod exit;
 #[cfg(test)]
+#[path = "../../quasichain/src/fuzz.rs"]
 mod fuzz;
 mod input;
-mod loss;
 mod output;
 mod points;
-mod real;
-mod row;
-mod run;
-mod session;
-mod shard;
-mod study;
-mod summary;
 mod watch;
 
 use std::process::ExitCode;
 
 use clap::CommandFactory;
-use quasichain_display::number;
+use quasichain::Error;
 use quasichain_lowdisc::Sobol;
 
 use crate::args::{Cli, Command};
-use crate::diagnostic::{Diagnostic, Exit};
-use crate::study::Findings;
+use crate::exit::Exit;
 
 fn main() -> ExitCode {
-    let exit = Cli::read().and_then(|cli| execute(cli.command)).unwrap_or_else(|diagnostic| {
-        output::tell(&diagnostic);
-        diagnostic.exit
-    });
-    ExitCode::from(exit as u8)
+    let exit = Cli::read().and_then(|cli| dispatch(cli.command));
+    ExitCode::from(exit.unwrap_or_else(|error| output::tell_failures(&[Some(&error)])) as u8)
 }
 
-fn execute(command: Command) -> Result<Exit, Diagnostic> {
+fn dispatch(command: Command) -> Result<Exit, Error> {
     match command {
         Command::Run { args, sampling, format, plot } => {
-            study::conduct(sampling, format, plot.plot.as_deref(), move |session| {
-                run::run(&args, session)?;
-                Ok(Findings::Properties(session.rows()))
-            })
+            execute::run(&args, &sampling, format, plot.plot.as_deref())
         }
-        Command::Loss { args, sampling, format } => {
-            study::conduct(sampling, format, None, move |session| {
-                Ok(Findings::Network(loss::solve(&args, session)?.into()))
-            })
-        }
+        Command::Loss { args, sampling, format } => execute::loss(&args, &sampling, format),
         Command::Merge { files, format, plot } => {
-            let summary = shard::merge(&files)?;
-            study::present(&summary, format, plot.plot.as_deref())
+            execute::merge(&files, format, plot.plot.as_deref())
         }
         Command::Points(args) => points::write(&args).map(|()| Exit::Success),
         Command::Discrepancy { args, format } => {

@@ -70,8 +70,11 @@ pub use points::Points;
 pub use quasichain_chains::{BlockModel, Model, ModelError, Shape, discrete, math};
 #[doc(no_inline)]
 pub use quasichain_lowdisc as lowdisc;
+#[cfg(feature = "serde")]
 #[doc(hidden)]
-pub use run::Trial;
+pub use run::real;
+#[doc(hidden)]
+pub use run::{Forecast, Trial, Trials};
 pub use run::{OutputParts, Plan, Progress, ReplicateParts, Report, ReportParts, StopReason};
 pub use sort::Sort;
 pub use stats::{Estimate, Warning};

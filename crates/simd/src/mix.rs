@@ -1,4 +1,4 @@
-//! SplitMix64, which expands one random word into many.
+//! SplitMix64, which expands one random word into many, and a hash, which folds bytes into one.
 
 const INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -17,4 +17,10 @@ pub fn word(seed: u64, index: u64) -> u64 {
 #[inline]
 pub fn next(seed: &mut u64) -> u64 {
     word(std::mem::replace(seed, seed.wrapping_add(INCREMENT)), 0)
+}
+
+/// The 64-bit FNV-1a hash.
+pub fn fnv1a(bytes: impl Iterator<Item = u8>) -> u64 {
+    let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    bytes.fold(0xcbf2_9ce4_8422_2325, step)
 }

@@ -21,6 +21,30 @@ impl<S> Measure<S> {
         };
         kinds && self.is_complement() == other.is_complement() && self.has_sets_of(other)
     }
+
+    /// Whether it adds up rewards until a goal, and so is infinite if that may be missed.
+    #[doc(hidden)]
+    pub fn runs_until_goal(&self) -> bool {
+        self.kind == Kind::RewardUntil
+    }
+
+    /// The least and the largest value that one path can give to `output`.
+    #[doc(hidden)]
+    pub fn total_range(&self, output: usize) -> (f64, f64) {
+        let (least, most) = self.reward_range(output);
+        let over = |time: f64| {
+            let total =
+                |reward: f64| if reward == 0.0 || time == 0.0 { 0.0 } else { time * reward };
+            (total(least), total(most))
+        };
+        match (self.kind, self.horizon()) {
+            _ if self.is_probability() => (0.0, 1.0),
+            (Kind::Cumulative(time), _) => over(time),
+            (_, Some(_)) => (least, most),
+            (Kind::RewardUntil, _) => (over(f64::INFINITY).0.min(0.0), f64::INFINITY),
+            _ => (over(f64::INFINITY).0.min(0.0), over(f64::INFINITY).1.max(0.0)),
+        }
+    }
 }
 
 /// Whether `kind` is a window of one instant after time 0.

@@ -1,20 +1,22 @@
 //! The command line.
 
 mod help;
+mod loss;
 mod prism;
+mod run;
 mod shared;
 pub(crate) mod values;
 
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueHint};
+pub(crate) use loss::LossArgs;
+use quasichain::Error;
+pub(crate) use run::RunArgs;
 pub(crate) use shared::{Format, Plot, Sampling};
 
-use crate::diagnostic::Diagnostic;
 use crate::discrepancy::DiscrepancyArgs;
-use crate::loss::LossArgs;
 use crate::points::PointsArgs;
-use crate::run::RunArgs;
 
 /// Simulates Markov chains and loss networks with quasi-Monte Carlo
 #[derive(Debug, Parser)]
@@ -26,7 +28,7 @@ pub(crate) struct Cli {
 
 impl Cli {
     /// Reads the process's arguments, and exits if they are wrong or ask for help.
-    pub(crate) fn read() -> Result<Self, Diagnostic> {
+    pub(crate) fn read() -> Result<Self, Error> {
         let arguments: Vec<_> = std::env::args_os().collect();
         Self::try_parse_from(&arguments)
             .map_err(|error| prism::explain(&arguments).unwrap_or_else(|| error.exit()))

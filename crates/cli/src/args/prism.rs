@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use crate::diagnostic::Diagnostic;
+use quasichain::Error;
 
 /// PRISM's spellings, and what to do instead.
 const FLAGS: [(&str, &str); 13] = [
@@ -22,13 +22,13 @@ const FLAGS: [(&str, &str); 13] = [
 ];
 
 /// Explains the first of `arguments` that is one of PRISM's flags, once they have been refused.
-pub(super) fn explain(arguments: &[OsString]) -> Option<Diagnostic> {
+pub(super) fn explain(arguments: &[OsString]) -> Option<Error> {
     if arguments.get(1).is_none_or(|command| command != "run") {
         return None;
     }
     arguments.iter().filter_map(|argument| argument.to_str()).find_map(|argument| {
         let word = argument.strip_prefix('-')?.split('=').next()?;
         let (_, help) = FLAGS.iter().find(|(words, _)| words.split(' ').any(|own| own == word))?;
-        Some(Diagnostic::usage(format!("`-{word}` is a flag of PRISM")).help(*help))
+        Some(Error::usage(format!("`-{word}` is a flag of PRISM")).with_help(*help))
     })
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueHint};
+use quasichain::Options;
 
 use super::values::{self, Share};
 
@@ -17,13 +18,13 @@ pub(crate) struct Sampling {
     /// Independent replicates, whose spread gives the interval
     #[arg(long, value_name = "M", value_parser = values::between::<2, 65_536>)]
     pub(crate) replicates: Option<usize>,
-    /// Grow N until each half-width is at most this share of its estimate
+    /// Work until each half-width is at most this share of its estimate
     #[arg(long, value_name = "TOL", value_parser = values::positive, allow_negative_numbers = true)]
     pub(crate) rel_tol: Option<f64>,
-    /// Grow N until each half-width is at most this
+    /// Work until each half-width is at most this
     #[arg(long, value_name = "TOL", value_parser = values::positive, allow_negative_numbers = true)]
     pub(crate) abs_tol: Option<f64>,
-    /// Grow N for this long in all, or until a tolerance is met
+    /// Work for this long in all, or until a tolerance is met
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     #[arg(allow_negative_numbers = true)]
     pub(crate) time_limit: Option<Duration>,
@@ -48,13 +49,14 @@ pub(crate) struct Sampling {
 }
 
 impl Sampling {
-    pub(crate) fn has_tolerance(&self) -> bool {
-        self.rel_tol.is_some() || self.abs_tol.is_some()
-    }
-
-    /// Whether the size is only a start.
-    pub(crate) fn grows(&self) -> bool {
-        self.has_tolerance() || self.time_limit.is_some()
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::new().seed(self.seed).confidence(self.confidence);
+        options = self.size.into_iter().fold(options, Options::size);
+        options = self.replicates.into_iter().fold(options, Options::replicates);
+        options = self.rel_tol.into_iter().fold(options, Options::relative_tolerance);
+        options = self.abs_tol.into_iter().fold(options, Options::absolute_tolerance);
+        options = self.time_limit.into_iter().fold(options, Options::time_limit);
+        self.threads.into_iter().fold(options, Options::threads)
     }
 }
 

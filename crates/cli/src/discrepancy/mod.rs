@@ -6,12 +6,11 @@ mod read;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
+use quasichain::{Answer, Results, Value};
 use quasichain_discrepancy::{DEFAULT_WORK_LIMIT, Error, Sample};
 
 use crate::args::values;
-use crate::diagnostic::Diagnostic;
-use crate::input::Source;
-use crate::summary::{Entry, Summary, Value};
+use crate::output::Summary;
 
 /// The largest file of points.
 const FILE_BYTES: usize = 256 << 20;
@@ -52,9 +51,10 @@ enum Kind {
     TValue,
 }
 
-pub(crate) fn measure(args: &DiscrepancyArgs) -> Result<Summary, Diagnostic> {
-    let points = read::points(&Source::read(&args.file, FILE_BYTES)?)?;
-    let sample = Sample::new(&points.coordinates, points.dimension).map_err(Diagnostic::new)?;
+pub(crate) fn measure(args: &DiscrepancyArgs) -> Result<Summary, quasichain::Error> {
+    let points = read::points(&crate::input::read(&args.file, FILE_BYTES)?)?;
+    let sample =
+        Sample::new(&points.coordinates, points.dimension).map_err(quasichain::Error::new)?;
     let sample = sample.work_limit(args.work_limit.unwrap_or(DEFAULT_WORK_LIMIT));
     let plural = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let mut description = format!(
@@ -68,15 +68,18 @@ pub(crate) fn measure(args: &DiscrepancyArgs) -> Result<Summary, Diagnostic> {
     if points.numbered {
         description += ", without the column of row numbers";
     }
-    let entry = |&kind: &Kind| {
+    let answer = |&kind: &Kind| {
         let name = kind.to_possible_value().map(|value| value.get_name().to_string());
         let value = value(kind, &sample, args.base);
         let method = if matches!(value, Value::Bounds { .. }) { "bounds" } else { "exact" };
         let description = format!("{method}, from {description}");
-        let entry = Entry::new(name.unwrap_or_default(), method, &description, value);
-        Entry { warnings: points.doubt.iter().cloned().collect(), ..entry }
+        let mut answer = Answer::new(name.unwrap_or_default(), method, &description, value);
+        answer.warnings.extend(points.doubt.clone());
+        answer
     };
-    Ok(Summary::new(["kind", "value"], args.kind.iter().map(entry).collect()))
+    let mut results = Results::default();
+    results.answers = args.kind.iter().map(answer).collect();
+    Ok(Summary { headings: ["kind", "value"], seeded: false, results })
 }
 
 fn value(kind: Kind, sample: &Sample<'_>, base: u32) -> Value {
@@ -90,14 +93,14 @@ fn value(kind: Kind, sample: &Sample<'_>, base: u32) -> Value {
         Kind::TValue => sample.t_value(base).map(f64::from),
     };
     match result {
-        Ok(value) => Value::Exact { value, error: 0.0 },
+        Ok(value) => Value::exact(value),
         Err(Error::WorkLimit { .. }) if kind == Kind::Star => {
             let bounds = sample.star_bounds();
             Value::Bounds { low: bounds.lower(), high: bounds.upper() }
         }
         Err(error @ Error::WorkLimit { .. }) => {
-            Value::Failed(Diagnostic::new(error).help("raise --work-limit"))
+            Value::Failed(quasichain::Error::new(error).with_help("raise --work-limit"))
         }
-        Err(error) => Value::Failed(Diagnostic::new(error)),
+        Err(error) => Value::Failed(quasichain::Error::new(error)),
     }
 }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use quasichain::Error;
+use quasichain::Source;
+use quasichain_display::text::shorten;
+
 use super::cells::{Separator, number, unquote};
-use crate::diagnostic::{Diagnostic, shorten};
-use crate::input::Source;
 
 #[derive(Debug, Default)]
 pub(super) struct Points {
@@ -26,8 +28,8 @@ struct Row<'a> {
     text: &'a str,
 }
 
-pub(super) fn points(source: &Source) -> Result<Points, Diagnostic> {
-    let mut rows = rows(&source.text).peekable();
+pub(super) fn points(source: &Source) -> Result<Points, Error> {
+    let mut rows = rows(source.text()).peekable();
     // Excel's way to name the separator.
     let declared =
         rows.peek().and_then(|row| unquote(row.text).strip_prefix("sep=")?.chars().next());
@@ -46,8 +48,8 @@ pub(super) fn points(source: &Source) -> Result<Points, Diagnostic> {
         (header, points.header_lines) = (Some(row), points.header_lines + 1);
     }
     let Some(first) = rows.peek().map(texts) else {
-        return Err(Diagnostic::new(format!("{} has no points", source.name))
-            .help("write one point to a row, such as 0.25,0.75"));
+        return Err(Error::new(format!("{} has no points", source.name()))
+            .with_help("write one point to a row, such as 0.25,0.75"));
     };
     if header.is_none() && first == ["0", "1"] {
         let doubt = "the first row, 0 and 1, was read as a point: remove it if it is a header";
@@ -162,8 +164,8 @@ fn coordinate(cell: &str) -> Result<f64, String> {
 mod tests {
     use super::*;
 
-    fn read(text: &str) -> Result<Points, Diagnostic> {
-        points(&Source::of("p.csv", text))
+    fn read(text: &str) -> Result<Points, Error> {
+        points(&Source::new("p.csv", text))
     }
 
     #[test]

@@ -1,7 +1,8 @@
 //! Results as CSV (RFC 4180), with a header.
 
-use crate::number;
-use crate::summary::Summary;
+use quasichain_display::number;
+
+use super::Summary;
 
 const COLUMNS: [&str; 10] = [
     "estimate",
@@ -17,22 +18,22 @@ const COLUMNS: [&str; 10] = [
 ];
 
 pub(super) fn render(summary: &Summary) -> String {
-    let constants = summary.results.iter().take(1).flat_map(|entry| &entry.constants);
+    let constants = summary.results.answers.iter().take(1).flat_map(|answer| &answer.constants);
     let mut header = vec!["name".to_string()];
     header.extend(constants.map(|(name, _)| text(name)));
     header.extend(COLUMNS.map(String::from));
     let mut csv = header.join(",") + "\n";
-    for entry in &summary.results {
-        let mut cells = vec![text(&entry.name)];
-        cells.extend(entry.constants.iter().map(|(_, value)| value.to_string()));
-        cells.extend(entry.value.numbers().map(real));
+    for answer in &summary.results.answers {
+        let mut cells = vec![text(&answer.name)];
+        cells.extend(answer.constants.iter().map(|(_, value)| value.to_string()));
+        cells.extend(answer.value.numbers().map(real));
         cells.extend([
-            text(&entry.method),
-            entry.effort.map(|(size, _)| size.to_string()).unwrap_or_default(),
-            entry.effort.map(|(_, replicates)| replicates.to_string()).unwrap_or_default(),
-            entry.gain.map(real).unwrap_or_default(),
-            text(&entry.warnings.join(" | ")),
-            entry.value.failure().map(|failure| text(&failure.brief())).unwrap_or_default(),
+            text(&answer.method),
+            answer.size.map(|size| size.to_string()).unwrap_or_default(),
+            answer.replicates.map(|count| count.to_string()).unwrap_or_default(),
+            answer.gain.map(real).unwrap_or_default(),
+            text(&answer.warnings.join(" | ")),
+            answer.error().map(|failure| text(&failure.brief())).unwrap_or_default(),
         ]);
         csv += &(cells.join(",") + "\n");
     }

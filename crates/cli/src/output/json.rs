@@ -1,10 +1,11 @@
 //! Results as JSON. Fields may be added under format 1, but none changes or goes.
 
+use quasichain::Answer;
+use quasichain::Constant;
+use quasichain_engines::real::Real;
 use serde::{Serialize, Serializer};
 
-use crate::real::Real;
-use crate::row::Constant;
-use crate::summary::{Entry, Summary};
+use super::Summary;
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -47,29 +48,29 @@ struct Item<'a> {
 }
 
 fn constants<S: Serializer>(all: &[(String, Constant)], serializer: S) -> Result<S::Ok, S::Error> {
-    let json = |constant| match constant {
+    let json = |constant: Constant| match constant {
         Constant::Int(value) => serde_json::Value::from(value),
-        Constant::Real(value) => value.into(),
         Constant::Bool(value) => value.into(),
+        real => real.to_f64().into(),
     };
     serializer.collect_map(all.iter().map(|(name, constant)| (name, json(*constant))))
 }
 
-fn item(entry: &Entry) -> Item<'_> {
-    let [estimate, std_error, low, high] = entry.value.numbers().map(Real);
-    let error = entry.value.failure().map(|failure| failure.brief());
+fn item(answer: &Answer) -> Item<'_> {
+    let [estimate, std_error, low, high] = answer.value.numbers().map(Real);
+    let error = answer.error().map(|failure| failure.brief());
     Item {
-        name: &entry.name,
-        constants: &entry.constants,
+        name: &answer.name,
+        constants: &answer.constants,
         estimate,
         std_error,
         ci: (!low.0.is_nan()).then_some([low, high]),
-        method: &entry.method,
-        description: &entry.description,
-        size: entry.effort.map(|(size, _)| size),
-        replicates: entry.effort.map(|(_, replicates)| replicates),
-        gain: entry.gain,
-        warnings: &entry.warnings,
+        method: &answer.method,
+        description: &answer.description,
+        size: answer.size,
+        replicates: answer.replicates,
+        gain: answer.gain,
+        warnings: &answer.warnings,
         error,
     }
 }
@@ -79,11 +80,11 @@ pub(super) fn render(summary: &Summary) -> String {
         format: 1,
         version: env!("CARGO_PKG_VERSION"),
         method: summary.method(),
-        seed: summary.seed,
-        confidence: summary.seed.and(Some(summary.confidence)),
-        interrupted: summary.interrupted,
-        results: summary.results.iter().map(item).collect(),
-        utilization: summary.utilization.iter().map(item).collect(),
+        seed: summary.seeded.then_some(summary.results.seed),
+        confidence: summary.seeded.then_some(summary.results.confidence),
+        interrupted: summary.results.interrupted,
+        results: summary.results.answers.iter().map(item).collect(),
+        utilization: summary.results.utilization.iter().map(item).collect(),
     };
     serde_json::to_string_pretty(&document).expect("every key is a string") + "\n"
 }

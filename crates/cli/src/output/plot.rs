@@ -4,13 +4,13 @@
 use std::collections::HashSet;
 
 use indexmap::IndexMap;
+use quasichain::Error;
+use quasichain::{Answer, Value};
 use quasichain_display::number;
 use quasichain_display::plot::{self, Axis, Plot, Series, extent};
 use quasichain_display::text::shorten;
 
-use crate::diagnostic::Diagnostic;
-use crate::row::Constant;
-use crate::summary::{Entry, Summary, Value};
+use super::Summary;
 
 /// The most points of a curve that each get a marker.
 const MARKED: usize = 40;
@@ -57,25 +57,21 @@ impl Panel<'_> {
     }
 }
 
-pub(crate) fn render(summary: &Summary) -> Result<String, Diagnostic> {
-    let along = abscissa(&summary.results).ok_or_else(|| {
-        Diagnostic::usage("--plot needs results over a range of a constant")
-            .help("give `quasichain run` one as FIRST:STEP:LAST, such as --const T=0:10:100")
+pub(crate) fn render(summary: &Summary) -> Result<String, Error> {
+    let along = abscissa(&summary.results.answers).ok_or_else(|| {
+        Error::usage("--plot needs results over a range of a constant")
+            .with_help("give `quasichain run` one as FIRST:STEP:LAST, such as --const T=0:10:100")
     })?;
     let mut panels = IndexMap::<&str, Panel<'_>>::new();
-    for entry in &summary.results {
-        let Some((constant, value)) = entry.constants.get(along) else { continue };
-        let x = match *value {
-            Constant::Int(value) => value as f64,
-            Constant::Real(value) => value,
-            Constant::Bool(value) => value.into(),
-        };
-        let (title, curves) = (entry.name.as_str(), IndexMap::new());
+    for answer in &summary.results.answers {
+        let Some((constant, value)) = answer.constants.get(along) else { continue };
+        let x = value.to_f64();
+        let (title, curves) = (answer.name.as_str(), IndexMap::new());
         let panel = panels.entry(title).or_insert(Panel { title, constant, whole: true, curves });
         panel.whole &= x.fract() == 0.0;
-        let others = entry.constants.iter().filter(|(name, _)| name != constant);
+        let others = answer.constants.iter().filter(|(name, _)| name != constant);
         let label: Vec<_> = others.map(|(name, value)| format!("{name}={value}")).collect();
-        let [estimate, _, low, high] = entry.value.numbers();
+        let [estimate, _, low, high] = answer.value.numbers();
         panel.curves.entry(label.join(", ")).or_default().push(Point { x, estimate, low, high });
     }
     panels.retain(|_, panel| panel.curves.values().flatten().any(|at| !at.estimate.is_nan()));
@@ -83,9 +79,10 @@ pub(crate) fn render(summary: &Summary) -> Result<String, Diagnostic> {
         curve.sort_by(|a, b| a.x.total_cmp(&b.x));
     }
 
-    let sampled = summary.results.iter().any(|entry| matches!(entry.value, Value::Interval { .. }));
+    let sampled =
+        summary.results.answers.iter().any(|answer| matches!(answer.value, Value::Interval { .. }));
     let caption = if sampled {
-        let level = number::significant(100.0 * summary.confidence, 12);
+        let level = number::significant(100.0 * summary.results.confidence, 12);
         format!(
             "Shaded: the {level}% confidence interval at each point. It may be thinner than the line."
         )
@@ -96,10 +93,10 @@ pub(crate) fn render(summary: &Summary) -> Result<String, Diagnostic> {
 }
 
 /// The position of the ranged constant with the most values.
-fn abscissa(entries: &[Entry]) -> Option<usize> {
+fn abscissa(answers: &[Answer]) -> Option<usize> {
     let values = |at: &usize| {
-        let constants = entries.iter().filter_map(|entry| entry.constants.get(*at));
+        let constants = answers.iter().filter_map(|answer| answer.constants.get(*at));
         constants.map(|(_, value)| value.to_string()).collect::<HashSet<_>>().len()
     };
-    (0..entries.first()?.constants.len()).max_by_key(values)
+    (0..answers.first()?.constants.len()).max_by_key(values)
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use quasichain::Error;
 use quasichain_lowdisc::{
     Baker, DigitPermutation, DigitalNet, DigitalShift, Halton, LatticeSequence, LeftMatrixScramble,
     NestedScramble, PointSet, PrimeNet, RandomShift, Randomization, VanDerCorput,
@@ -10,7 +11,6 @@ use rand::Rng;
 
 use super::Randomize;
 use super::embedded::Embedded;
-use crate::diagnostic::Diagnostic;
 
 type Points = Arc<dyn PointSet>;
 
@@ -47,7 +47,7 @@ impl Family {
         size.or_else(start).map(|rule| format!("warning: these points are most even when {rule}"))
     }
 
-    pub(super) fn randomize(self, how: Randomize, rng: &mut dyn Rng) -> Result<Points, Diagnostic> {
+    pub(super) fn randomize(self, how: Randomize, rng: &mut dyn Rng) -> Result<Points, Error> {
         use Randomize as R;
         Ok(match (self, how) {
             (Self::Random(points), R::Auto | R::None) => points,
@@ -74,12 +74,12 @@ impl Family {
                 apply(DigitPermutation, &set, rng)
             }
             (Self::VanDerCorput(_), R::Lms | R::Nested) => {
-                return Err(Diagnostic::usage("this scramble needs a prime base")
-                    .help("use `faure -d 1 --base B`, or --randomize permutation"));
+                return Err(Error::usage("this scramble needs a prime base")
+                    .with_help("use `faure -d 1 --base B`, or --randomize permutation"));
             }
             (Self::Extensible(_) | Self::Embedded(_) | Self::Other(_) | Self::Random(_), _) => {
-                return Err(Diagnostic::usage("this randomization would spoil these points")
-                    .help("they take --randomize none, shift or baker"));
+                return Err(Error::usage("this randomization would spoil these points")
+                    .with_help("they take --randomize none, shift or baker"));
             }
         })
     }

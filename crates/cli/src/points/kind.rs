@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, TypedValueParser};
+use quasichain::Source;
+use quasichain::{Error, suggest};
 use quasichain_lowdisc::{
     self as lowdisc, DigitalNet, Faure, Halton, Hammersley, Kronecker, LatinHypercube, Lattice,
     LatticeSequence, Niederreiter, ParameterFile, ParseErrorKind, PointSet, Sobol, Stratified,
@@ -16,8 +18,6 @@ use rand::Rng;
 use super::embedded::Embedded;
 use super::family::Family;
 use super::{Order, PointsArgs};
-use crate::diagnostic::{Diagnostic, suggest};
-use crate::input::Source;
 
 /// The largest parameter file.
 const FILE_BYTES: usize = 64 << 20;
@@ -79,13 +79,13 @@ impl TypedValueParser for ChoiceParser {
     }
 }
 
-pub(super) fn build(args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Diagnostic> {
+pub(super) fn build(args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Error> {
     let is = |kinds: &[Kind]| kinds.iter().any(|&kind| args.choice == Choice::Named(kind));
     if args.base.is_some() && !is(&[Kind::Faure, Kind::VanDerCorput]) {
-        return Err(Diagnostic::usage("--base applies only to faure and van-der-corput"));
+        return Err(Error::usage("--base applies only to faure and van-der-corput"));
     }
     if args.multiplier.is_some() && !is(&[Kind::Korobov]) {
-        return Err(Diagnostic::usage("--multiplier applies only to korobov"));
+        return Err(Error::usage("--multiplier applies only to korobov"));
     }
     let family = match &args.choice {
         Choice::Named(kind) => named(*kind, args, rng)?,
@@ -99,23 +99,21 @@ pub(super) fn build(args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Diag
         (Family::Binary(net), Some(Order::Natural)) => {
             Ok(Family::Binary(net.with_order(lowdisc::Order::Natural)))
         }
-        (Family::Extensible(_), Some(_)) => {
-            Err(Diagnostic::usage("this lattice has one order only")
-                .help("`cbc` and `korobov` list their points in natural order"))
-        }
+        (Family::Extensible(_), Some(_)) => Err(Error::usage("this lattice has one order only")
+            .with_help("`cbc` and `korobov` list their points in natural order")),
         (family, Some(Order::Natural)) => Ok(family),
-        (_, Some(Order::Gray)) => Err(Diagnostic::usage("only a net in base 2 has a Gray order")),
+        (_, Some(Order::Gray)) => Err(Error::usage("only a net in base 2 has a Gray order")),
     }
 }
 
-fn named(kind: Kind, args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Diagnostic> {
+fn named(kind: Kind, args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Error> {
     let dimension = match (kind, args.dimension) {
         (Kind::VanDerCorput, None | Some(1)) => 1,
         (Kind::VanDerCorput, Some(_)) => {
-            return Err(Diagnostic::usage("van-der-corput has one dimension").help("use halton"));
+            return Err(Error::usage("van-der-corput has one dimension").with_help("use halton"));
         }
         (_, Some(dimension)) => dimension,
-        (_, None) => return Err(Diagnostic::usage("the dimension is missing").help("add -d D")),
+        (_, None) => return Err(Error::usage("the dimension is missing").with_help("add -d D")),
     };
     let size = args.skip.saturating_add(args.count);
     Ok(match kind {
@@ -146,7 +144,7 @@ fn named(kind: Kind, args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Dia
             if side.checked_pow(dimension as u32) != Some(size) {
                 let message = format!("{size} equal cubes do not fill {dimension} dimensions");
                 return Err(
-                    Diagnostic::usage(message).help(format!("pass -n {}^{dimension}", side.max(2)))
+                    Error::usage(message).with_help(format!("pass -n {}^{dimension}", side.max(2)))
                 );
             }
             Family::Random(Arc::new(Stratified::new(&vec![side; dimension], rng)?))
@@ -154,20 +152,20 @@ fn named(kind: Kind, args: &PointsArgs, rng: &mut dyn Rng) -> Result<Family, Dia
     })
 }
 
-fn from_file(path: &Path, args: &PointsArgs) -> Result<Family, Diagnostic> {
+fn from_file(path: &Path, args: &PointsArgs) -> Result<Family, Error> {
     let word = path.to_string_lossy();
     if word != "-" && !word.contains(['.', '/', '\\']) && !path.exists() {
         let kinds: Vec<_> = ChoiceParser.possible_values().into_iter().flatten().collect();
         let kinds: Vec<_> = kinds.iter().map(PossibleValue::get_name).collect();
-        let error = Diagnostic::usage(format!("`{word}` is neither a kind of points nor a file"));
-        return Err(Diagnostic { help: suggest(&word, &kinds), ..error });
+        let error = Error::usage(format!("`{word}` is neither a kind of points nor a file"));
+        return Err(error.with_any_help(suggest(&word, &kinds)));
     }
-    let source = Source::read(path, FILE_BYTES)?;
+    let source = crate::input::read(path, FILE_BYTES)?;
     let file = parse(&source)?;
     let available = file.dimension();
     let coordinates = 0..args.dimension.unwrap_or(available);
     if coordinates.end > available {
-        return Err(Diagnostic::usage(format!("{} has only {available} dimensions", source.name)));
+        return Err(Error::usage(format!("{} has only {available} dimensions", source.name())));
     }
     Ok(match file {
         ParameterFile::Lattice(lattice) => {
@@ -182,15 +180,15 @@ fn from_file(path: &Path, args: &PointsArgs) -> Result<Family, Diagnostic> {
         ParameterFile::DigitalNet(net) => Family::Binary(net.select(coordinates)?),
         ParameterFile::Sobol(sobol) => Family::Binary(sobol.select(coordinates)?),
         ParameterFile::PrimeNet(net) => Family::Prime(net.select(coordinates)?),
-        _ => return Err(Diagnostic::new(format!("{} has an unknown format", source.name))),
+        _ => return Err(Error::new(format!("{} has an unknown format", source.name()))),
     })
 }
 
-fn parse(source: &Source) -> Result<ParameterFile, Diagnostic> {
-    ParameterFile::parse(&source.text).map_err(|error| {
-        let before = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
+fn parse(source: &Source) -> Result<ParameterFile, Error> {
+    ParameterFile::parse(source.text()).map_err(|error| {
+        let before = source.text().split_inclusive('\n').take(error.line().saturating_sub(1));
         let start: usize = before.map(str::len).sum();
-        let line = source.text[start..].lines().next().unwrap_or_default();
+        let line = source.text()[start..].lines().next().unwrap_or_default();
         let at_fault = match *error.kind() {
             ParseErrorKind::Number { field, .. } | ParseErrorKind::Value { field, .. } => {
                 line.split_whitespace().nth(field.saturating_sub(1))

@@ -6,10 +6,10 @@ mod kind;
 
 use clap::{Args, ValueEnum, ValueHint};
 use kind::{Choice, ChoiceParser, Kind};
-use quasichain_lowdisc::{Error, PointSet};
+use quasichain::Error;
+use quasichain_lowdisc::PointSet;
 
 use crate::args::values;
-use crate::diagnostic::Diagnostic;
 use crate::output;
 
 /// The coordinates made and written at a time.
@@ -73,7 +73,7 @@ enum Order {
     Natural,
 }
 
-pub(crate) fn write(args: &PointsArgs) -> Result<(), Diagnostic> {
+pub(crate) fn write(args: &PointsArgs) -> Result<(), Error> {
     let mut rng = quasichain_lowdisc::seeded_rng(args.seed);
     let family = kind::build(args, &mut rng)?;
     let warning = family.imbalance(args.skip, args.count);
@@ -84,7 +84,7 @@ pub(crate) fn write(args: &PointsArgs) -> Result<(), Diagnostic> {
             format!("cannot take {count} points from point {skip}: there are {available}");
         let extensible = args.choice == Choice::Named(Kind::Lattice);
         let help = extensible.then(|| "`cbc` and `korobov` build larger lattices".into());
-        return Err(Diagnostic { help, ..Diagnostic::usage(message) });
+        return Err(Error::usage(message).with_any_help(help));
     }
     if let (true, Some(warning)) = (stream(&points, args.skip, args.count)?, warning) {
         output::tell(warning);
@@ -93,7 +93,7 @@ pub(crate) fn write(args: &PointsArgs) -> Result<(), Diagnostic> {
 }
 
 /// Returns whether the reader took all the points.
-fn stream(points: &dyn PointSet, skip: u64, count: u64) -> Result<bool, Diagnostic> {
+fn stream(points: &dyn PointSet, skip: u64, count: u64) -> Result<bool, Error> {
     let dimension = points.dimension();
     let rows = BLOCK.div_ceil(dimension);
     let (mut block, mut text) = (vec![0.0; rows * dimension], Vec::new());
@@ -115,11 +115,4 @@ fn stream(points: &dyn PointSet, skip: u64, count: u64) -> Result<bool, Diagnost
         }
     }
     Ok(true)
-}
-
-impl From<Error> for Diagnostic {
-    /// Once a file is parsed, only the flags can ask for points that do not exist.
-    fn from(error: Error) -> Self {
-        Self::usage(error)
-    }
 }

@@ -89,7 +89,7 @@ fn damage_is_refused_but_other_line_ends_are_not() {
     merge(&text.replacen("0.", "1.", 3)).fails(1, &["s2 is damaged"]);
     merge("").fails(1, &["s2 is damaged"]);
     merge("{}").fails(1, &["s2 is not a shard"]);
-    merge(&text.replacen(" 1 ", " 2 ", 1)).fails(1, &["shard format 2"]);
+    merge(&text.replacen(" 2 ", " 3 ", 1)).fails(1, &["shard format 3"]);
     assert_eq!(merge(&text.replace('\n', "\r\n")).ok(), whole);
 }
 
@@ -104,11 +104,11 @@ fn a_shard_replaces_nothing_but_a_shard() {
     assert_eq!(folder.read("backbone.toml"), network);
 }
 
-/// The files in `tests/shards` are in format 1, and every later version must read them.
+/// The files in the library's `tests/shards` are in format 1, and every later version must read them.
 #[test]
 fn format_1_stays_readable() {
     let folder = Folder::new();
-    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/shards");
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/../quasichain/tests/shards");
     let merge =
         |name: &str| folder.run(&format!("merge '{stored}/{name}-0' '{stored}/{name}-1' --json"));
     let loss = merge("loss").json();

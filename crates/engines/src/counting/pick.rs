@@ -7,16 +7,13 @@ use quasichain_chains::discrete::DiscreteModel;
 use super::CountingRqmc;
 use super::engine::MAX_SIZE;
 use crate::march::MAX_CHAINS;
-use crate::{ArrayRqmc, Error, Plan, Report, Trial};
-
-/// Counting is picked if an occupied state holds at least this many chains on average.
-const BREAK_EVEN: f64 = 2.0;
+use crate::{ArrayRqmc, Error, Forecast, Plan, Report, Trials};
 
 /// A run that grows is judged at this size.
 const GROWN_SIZE: u64 = 1 << 18;
 
-/// The work of the trial, in nanoseconds.
-const TRIAL_WORK: f64 = 2e7;
+/// The work of one trial, in nanoseconds.
+const TRIAL_WORK: f64 = 1e7;
 
 /// The better of the two Array-RQMC engines for a discrete model.
 ///
@@ -45,8 +42,8 @@ pub enum DiscreteRqmc {
 }
 
 impl DiscreteRqmc {
-    /// Picks by a short trial, of one replicate at most, that measures how many chains share a
-    /// state. A plan that grows is tried at 2¹⁸ chains.
+    /// Picks the engine whose short trials show less work at the plan's size. A plan that grows
+    /// is judged at 2¹⁸ chains.
     ///
     /// The choice depends on the model and the plan's sizes, and never on a seed or a clock, so
     /// all shards of a run make the same one.
@@ -60,26 +57,28 @@ impl DiscreteRqmc {
             true => plan.size.max(GROWN_SIZE).min(plan.max_size.unwrap_or(MAX_SIZE)),
             false => plan.size,
         };
-        let (counting, size) = (CountingRqmc::new(), 1 << size.ilog2());
-        let interrupt = plan.interrupt(Instant::now());
-        let counts = plan.size > MAX_CHAINS
-            || match Trial::run(&counting, model, size, plan.step_limit, TRIAL_WORK, &interrupt) {
-                Ok(trial) => Self::favours_counting(&trial),
-                // A fault is for the run itself to meet and report.
-                Err(Error::Model { .. } | Error::NonFiniteCost { .. } | Error::Interrupted) => true,
-                Err(error) => return Err(error),
-            };
-        Ok(if counts { Self::Counting(counting) } else { Self::Array(ArrayRqmc::new()) })
+        let (interrupt, step_limit) = (&plan.interrupt(Instant::now()), plan.step_limit);
+        let steps = model.block_shape().horizon().unwrap_or(0) as f64;
+        let work = |choice: &Self| {
+            let (engine, counting) = (&|plan: &Plan| choice.run(model, plan), choice.counts());
+            let trials = Trials { engine, counting, step_limit, interrupt };
+            Forecast::new(&trials, size, TRIAL_WORK, steps).map(|forecast| forecast.work(size))
+        };
+        let (counting, array) =
+            (Self::Counting(CountingRqmc::new()), Self::Array(ArrayRqmc::new()));
+        if plan.size > MAX_CHAINS {
+            return Ok(counting);
+        }
+        match work(&counting).and_then(|counted| Ok(work(&array)? < counted)) {
+            Ok(true) => Ok(array),
+            Err(error @ Error::Parameter { .. }) => Err(error),
+            // Any other fault is for the run itself to meet and report.
+            _ => Ok(counting),
+        }
     }
 
-    /// Whether enough chains shared each state in a `trial` of the counting engine.
-    #[doc(hidden)]
-    pub fn favours_counting(trial: &Trial) -> bool {
-        match trial.finished {
-            true => trial.chain_steps >= BREAK_EVEN * trial.state_steps,
-            // Chains spread with time, so the latest step says the most about those to come.
-            false => trial.running as f64 >= BREAK_EVEN * trial.states as f64,
-        }
+    fn counts(&self) -> bool {
+        matches!(self, Self::Counting(_))
     }
 
     /// The name of the engine that was picked.

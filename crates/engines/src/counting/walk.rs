@@ -90,7 +90,6 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
             watch.measure(|| Step {
                 number: step,
                 chains: occupancy.chains(),
-                states: occupancy.states(),
                 work: SCRAMBLE_WORK + OUTPUT_WORK * shape.outputs() as f64 + occupancy.take_work(),
             })?;
             rounding.note_thresholds(occupancy.thresholds_met() / self.size as f64);

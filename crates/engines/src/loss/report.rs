@@ -21,8 +21,7 @@ pub(super) fn fingerprint(network: &Network) -> String {
             network.route(class).iter().flat_map(|hop| [hop.link() as u64, hop.bandwidth()]),
         );
     }
-    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    let hash = words.iter().flat_map(|word| word.to_le_bytes()).fold(0xcbf2_9ce4_8422_2325, mix);
+    let hash = quasichain_simd::mix::fnv1a(words.iter().flat_map(|word| word.to_le_bytes()));
     format!("; network {hash:016x}")
 }
 

@@ -199,12 +199,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         self.watch.measure(|| {
             let before = mem::replace(&mut self.measured, self.model.work(&self.scratch));
             let work = step_work(self.shape, count, self.arranger.is_some());
-            Step {
-                number: step,
-                chains: kept as u64,
-                states: kept,
-                work: work + self.measured - before,
-            }
+            Step { number: step, chains: kept as u64, work: work + self.measured - before }
         })
     }
 

@@ -82,7 +82,7 @@ pub(crate) fn drive<'a>(
         return Err(Error::TooLarge { size: plan.size, limit: job.size_limit });
     }
     plan.targets.iter().flatten().try_for_each(|target| target.validate(job.quantities.len()))?;
-    let driver = Driver::new(plan)?;
+    let driver = Driver::new(plan);
     let max_size = plan.max_size.unwrap_or(job.default_max_size).min(job.size_limit);
     let mut growth = Growth::new(plan, max_size);
     let mut size = plan.size;
@@ -121,10 +121,20 @@ pub(crate) fn drive<'a>(
         if let Some(previous) = &previous {
             report.note_lasting_skew(previous);
         }
-        let time = driver.interrupt.deadline.map(|deadline| {
-            deadline.saturating_duration_since(Instant::now()).div_duration_f64(began.elapsed())
-        });
-        match growth.next(&report, previous.as_ref(), time) {
+        let took = began.elapsed();
+        let decide = |growth: &mut Growth<'_>| {
+            let left = |deadline: Instant| deadline.saturating_duration_since(Instant::now());
+            let time = driver.interrupt.deadline.map(|at| left(at).div_duration_f64(took));
+            growth.next(&report, previous.as_ref(), time)
+        };
+        // The gate may take time, so the size is decided again after it.
+        if let Some(gate) = &plan.gate
+            && let Next::Grow(next) = decide(&mut growth.clone())
+            && !gate(next)
+        {
+            return Ok(report.stopped(StopReason::Cancelled));
+        }
+        match decide(&mut growth) {
             Next::Stop(reason) => return Ok(report.stopped(reason)),
             Next::Grow(next) => size = next,
         }
@@ -135,28 +145,18 @@ pub(crate) fn drive<'a>(
 struct Driver<'a> {
     plan: &'a Plan,
     indices: Range<usize>,
-    pool: Option<rayon::ThreadPool>,
     began: Instant,
     interrupt: Interrupt,
 }
 
 impl<'a> Driver<'a> {
-    fn new(plan: &'a Plan) -> Result<Self, Error> {
+    fn new(plan: &'a Plan) -> Self {
         let began = Instant::now();
         let (index, count) = plan.shard.unwrap_or((0, 1));
         let bound = |i: usize| (plan.replicates as u64 * i as u64 / count as u64) as usize;
         let indices = bound(index)..bound(index + 1);
-        let pool = match plan.threads {
-            None | Some(1) => None,
-            Some(threads) => Some(
-                rayon::ThreadPoolBuilder::new()
-                    .num_threads(threads.min(indices.len()))
-                    .build()
-                    .map_err(|_| Error::parameter("threads", threads, "what the system allows"))?,
-            ),
-        };
         let interrupt = plan.interrupt(began);
-        Ok(Self { plan, indices, pool, began, interrupt })
+        Self { plan, indices, began, interrupt }
     }
 
     /// The replicates of one size, in order. After an interruption they are those before the
@@ -202,12 +202,15 @@ impl<'a> Driver<'a> {
                 }
             }
         };
-        let on_every_thread =
-            || (0..rayon::current_num_threads()).into_par_iter().for_each(|_| work());
-        match (&self.pool, self.plan.threads) {
-            (Some(pool), _) => pool.install(on_every_thread),
-            (None, None) => on_every_thread(),
-            (None, Some(_)) => work(),
+        match self.plan.threads {
+            None => (0..rayon::current_num_threads()).into_par_iter().for_each(|_| work()),
+            Some(threads) => std::thread::scope(|scope| {
+                for _ in 1..threads.min(self.indices.len()) {
+                    // If the system allows no more threads, the others do the work.
+                    let _ = std::thread::Builder::new().spawn_scoped(scope, work);
+                }
+                work();
+            }),
         }
 
         let mut outcomes = outcomes.into_inner().unwrap_or_else(PoisonError::into_inner);

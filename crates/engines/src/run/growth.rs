@@ -14,18 +14,20 @@ const MAX_DOUBLINGS: u32 = 4;
 /// How far past the tolerance the last size aims, so that it seldom falls short by chance.
 const MARGIN: f64 = 1.25;
 
-/// Stopping at the first interval that is narrow enough would favour those whose spread came out
-/// small, and they cover less often. So a size may be the last only if smaller ones foretold it.
+/// Guards against optional-stopping bias: ending at the first interval that is narrow enough would
+/// favour those whose spread came out small, and they cover less often. So a run ends only at a
+/// size that the smaller ones predicted would meet the tolerance.
+#[derive(Clone)]
 pub(super) struct Growth<'a> {
     plan: &'a Plan,
     max_size: u64,
     /// Whether the size now running was expected to meet the tolerance.
-    foretold: bool,
+    predicted: bool,
 }
 
 impl<'a> Growth<'a> {
     pub(super) fn new(plan: &'a Plan, max_size: u64) -> Self {
-        Self { plan, max_size, foretold: false }
+        Self { plan, max_size, predicted: false }
     }
 
     /// `time` is the time left, in units of the time that `report` took.
@@ -43,7 +45,7 @@ impl<'a> Growth<'a> {
             let (excess, reason) = excess(self.plan, report);
             met = (excess <= 1.0).then_some(reason);
             // The excess is 0 only if nothing is sampled.
-            if let (Some(reason), true) = (met, self.foretold || excess == 0.0) {
+            if let (Some(reason), true) = (met, self.predicted || excess == 0.0) {
                 return Next::Stop(reason);
             }
             let doublings = libm::log2(MARGIN * excess) / self.rate(excess, report, previous);
@@ -64,7 +66,7 @@ impl<'a> Growth<'a> {
             // Stay well short of the goal, so that the last size gets most of the time.
             doublings = MAX_DOUBLINGS.min(doublings - 2);
         }
-        self.foretold = doublings == needed;
+        self.predicted = doublings == needed;
         Next::Grow(report.size() << doublings)
     }
 
@@ -82,21 +84,25 @@ impl<'a> Growth<'a> {
 fn excess(plan: &Plan, report: &Report) -> (f64, StopReason) {
     let samples = report.size() as f64 * report.replicates() as f64;
     let (mut worst, mut reason) = (0.0_f64, StopReason::Tolerance);
-    let estimates: Vec<Estimate> = match &plan.targets {
-        Some(targets) => targets.iter().map(|target| target.estimate(report)).collect(),
-        None => report.estimates().collect(),
+    let widened = |(output, estimate)| match &plan.widening {
+        Some(widening) => Some((estimate, widening(report, output)?)),
+        None => Some((estimate, (0.0, 0.0))),
     };
-    for estimate in estimates {
+    let estimates: Vec<_> = match &plan.targets {
+        Some(targets) => targets.iter().map(|t| (t.estimate(report), (0.0, 0.0))).collect(),
+        None => report.estimates().enumerate().filter_map(widened).collect(),
+    };
+    for (estimate, (falling, lasting)) in estimates {
         let allowed = f64::max(
             plan.absolute_tolerance.unwrap_or(0.0),
             plan.relative_tolerance.unwrap_or(0.0) * estimate.mean().abs(),
         );
-        let truncation = estimate.truncation_error();
+        let truncation = estimate.truncation_error() + lasting;
         if truncation >= allowed {
             reason = StopReason::Truncation;
         }
         let room = if truncation < allowed { allowed - truncation } else { truncation };
-        worst = worst.max(sampling_error(&estimate, samples) / room);
+        worst = worst.max((sampling_error(&estimate, samples) + falling) / room);
     }
     (worst, reason)
 }

@@ -24,6 +24,7 @@ use crate::{Error, Warning};
 /// # Ok::<(), quasichain_engines::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 #[non_exhaustive]
 pub struct ReportParts {
     /// The method and the shape of its model, in words that only [`Report::merge`] and
@@ -51,6 +52,7 @@ pub struct ReportParts {
 
 /// One output of a [`ReportParts`]: the mean of a value, or the ratio of two means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 #[non_exhaustive]
 pub struct OutputParts {
     /// A position in [`ReplicateParts::values`].
@@ -58,6 +60,7 @@ pub struct OutputParts {
     /// Another, if the output is a ratio.
     pub denominator: Option<usize>,
     /// A bound on the bias.
+    #[cfg_attr(feature = "serde", serde(with = "super::real"))]
     pub truncation_error: f64,
     /// Whether it is [skewed](Warning::Skewed) on the evidence of an earlier size.
     pub skewed_before: bool,
@@ -65,17 +68,22 @@ pub struct OutputParts {
 
 /// One replicate of a [`ReportParts`].
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize), serde(default))]
 #[non_exhaustive]
 pub struct ReplicateParts {
     /// Its number among the replicates of all shards, from 0.
     pub index: usize,
     /// The means over its chains.
+    #[cfg_attr(feature = "serde", serde(with = "super::real"))]
     pub values: Vec<f64>,
     /// If steps were recorded, the values of each step in turn.
+    #[cfg_attr(feature = "serde", serde(with = "super::real"))]
     pub step_values: Vec<f64>,
     /// If the chains are independent, the variance of each value among them, with divisor n.
+    #[cfg_attr(feature = "serde", serde(with = "super::real"))]
     pub variances: Vec<f64>,
     /// If rounding can matter, a bound on what it did to each value.
+    #[cfg_attr(feature = "serde", serde(with = "super::real"))]
     pub rounding_errors: Vec<f64>,
     /// How many chains the step limit ended.
     pub cut_off: u64,
@@ -167,5 +175,19 @@ impl Report {
         let replicates = parts.replicates.into_iter().map(replicate).collect();
         let report = Self::new(&plan, parts.size, quantities, replicates);
         Ok(Self { origin: parts.origin, notes, ..report.stopped(parts.stop_reason) })
+    }
+}
+
+impl From<Report> for ReportParts {
+    fn from(report: Report) -> Self {
+        report.to_parts()
+    }
+}
+
+impl TryFrom<ReportParts> for Report {
+    type Error = Error;
+
+    fn try_from(parts: ReportParts) -> Result<Self, Error> {
+        Self::from_parts(parts)
     }
 }

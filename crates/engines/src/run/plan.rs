@@ -12,6 +12,8 @@ use crate::march::Limit;
 use crate::{Error, Report};
 
 type Observer = Arc<dyn Fn(&Progress<'_>) + Send + Sync>;
+type Widening = Arc<dyn Fn(&Report, usize) -> Option<(f64, f64)> + Send + Sync>;
+type Gate = Arc<dyn Fn(u64) -> bool + Send + Sync>;
 
 /// The size, seed and stopping rule of a run. Every randomized engine takes one.
 ///
@@ -45,6 +47,8 @@ pub struct Plan {
     pub(crate) shard: Option<(usize, usize)>,
     pub(crate) observer: Option<Observer>,
     pub(crate) cancel_flag: Option<Arc<AtomicBool>>,
+    pub(crate) widening: Option<Widening>,
+    pub(crate) gate: Option<Gate>,
     /// Only a trial has one.
     pub(crate) meter: Option<Arc<Meter>>,
 }
@@ -72,6 +76,8 @@ impl Plan {
             shard: None,
             observer: None,
             cancel_flag: None,
+            widening: None,
+            gate: None,
             meter: None,
         }
     }
@@ -86,7 +92,7 @@ impl Plan {
         Self { seed, ..self }
     }
 
-    /// Sets the number of threads. The default is the current rayon pool.
+    /// Sets the number of threads, which end with the run. The default is the current rayon pool.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }
@@ -166,6 +172,22 @@ impl Plan {
         Self { cancel_flag: Some(flag), ..self }
     }
 
+    /// Makes the tolerances apply to wider intervals. `widening(report, output)` adds two terms to
+    /// a half-width: one that falls as the size grows, and one that does not. `None` exempts it.
+    #[doc(hidden)]
+    pub fn widened_by(
+        self,
+        widening: impl Fn(&Report, usize) -> Option<(f64, f64)> + Send + Sync + 'static,
+    ) -> Self {
+        Self { widening: Some(Arc::new(widening)), ..self }
+    }
+
+    /// Asks `gate` before growing to each size. If it says no, the run ends as if cancelled.
+    #[doc(hidden)]
+    pub fn before_growing(self, gate: impl Fn(u64) -> bool + Send + Sync + 'static) -> Self {
+        Self { gate: Some(Arc::new(gate)), ..self }
+    }
+
     /// What ends a run that starts at `began`.
     pub(crate) fn interrupt(&self, began: Instant) -> Interrupt {
         if let Some(meter) = &self.meter {
@@ -183,7 +205,9 @@ impl Plan {
         self.has_tolerance() || self.time_limit.is_some()
     }
 
-    pub(crate) fn validate(&self) -> Result<(), Error> {
+    /// Refuses what no engine could carry out.
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<(), Error> {
         if self.size == 0 {
             return Err(Error::ZeroSize);
         }

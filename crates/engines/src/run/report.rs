@@ -50,6 +50,11 @@ pub(crate) struct Quantity {
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Deserialize, serde::Serialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum StopReason {
     /// The plan had a fixed size, and all its replicates ran.
@@ -87,6 +92,8 @@ impl fmt::Display for StopReason {
 /// Methods that take the number of an output panic if the model has no such output, as indexing
 /// a slice does.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize, serde::Serialize))]
+#[cfg_attr(feature = "serde", serde(into = "super::ReportParts", try_from = "super::ReportParts"))]
 pub struct Report {
     pub(crate) origin: String,
     pub(crate) size: u64,
@@ -216,6 +223,12 @@ impl Report {
         warnings
     }
 
+    /// For each replicate, the share of its chains that the step limit ended.
+    #[doc(hidden)]
+    pub fn cut_off_shares(&self) -> Vec<f64> {
+        self.replicates.iter().map(|r| r.cut_off as f64 / self.size as f64).collect()
+    }
+
     /// The number of chains or samples in a replicate.
     pub fn size(&self) -> u64 {
         self.size
@@ -224,6 +237,12 @@ impl Report {
     /// The number of replicates that finished.
     pub fn replicates(&self) -> usize {
         self.replicates.len()
+    }
+
+    /// The number of replicates in all shards together.
+    #[doc(hidden)]
+    pub fn planned_replicates(&self) -> usize {
+        self.planned
     }
 
     /// The seed of the plan.

@@ -3,13 +3,13 @@
 //! Work is an estimate of nanoseconds on a typical core, made from counts. No clock has a say, so
 //! every machine and every shard draws the same conclusions from a trial.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use quasichain_chains::{Interrupt, Shape};
 
-use super::Plan;
+use super::{Plan, Report};
+use crate::Error;
 use crate::march::BLOCK;
-use crate::{Engine, Error};
 
 /// Scrambling the points of one step.
 pub(crate) const SCRAMBLE_WORK: f64 = 1200.0;
@@ -21,6 +21,9 @@ const BLOCK_WORK: f64 = 100.0;
 const UNIFORM_WORK: f64 = 6.0;
 /// Sorting one chain on one key.
 const SORT_WORK: f64 = 15.0;
+
+/// A trial of the counting engine may take this many times its cap, with the listing of rows.
+const FIRST_COUNT: f64 = 4.0;
 
 /// The engine's own share of the work in a step of `count` listed chains.
 pub(crate) fn step_work(shape: Shape, count: usize, sorted: bool) -> f64 {
@@ -35,8 +38,6 @@ pub(crate) struct Step {
     pub(crate) number: usize,
     /// The chains that go on.
     pub(crate) chains: u64,
-    /// The states that are stored for them.
-    pub(crate) states: usize,
     pub(crate) work: f64,
 }
 
@@ -56,47 +57,57 @@ pub struct Trial {
     pub last_stop: usize,
     /// The steps of all chains together.
     pub chain_steps: f64,
-    /// The states stored, summed over the steps. Counting stores one for all the chains in it.
-    pub state_steps: f64,
     /// The chains that were running at the end.
     pub running: u64,
-    /// The states stored for them.
-    pub states: usize,
     /// The chains that the step limit ended.
     pub cut_off: u64,
     /// The variance of each output from chain to chain, if the engine measures it.
     pub variances: Vec<f64>,
 }
 
-impl Trial {
-    /// Runs `size` chains with a fixed seed, to at most `step_limit` steps and `cap` work.
+/// The means to try one engine on one model.
+pub struct Trials<'a> {
+    /// Runs the engine on the model.
+    pub engine: &'a dyn Fn(&Plan) -> Result<Report, Error>,
+    /// Whether that is the counting engine.
+    pub counting: bool,
+    /// The most steps of a chain that has no horizon.
+    pub step_limit: usize,
+    /// What ends a trial with [`Error::Interrupted`].
+    pub interrupt: &'a Interrupt,
+}
+
+impl Trials<'_> {
+    /// Runs `size` chains with a fixed seed, for about `cap` work at most.
     ///
     /// # Errors
     ///
-    /// As for the engine. [`Error::Interrupted`] comes from `interrupt` alone.
-    pub fn run<M>(
-        engine: &dyn Engine<M>,
-        model: &M,
-        size: u64,
-        step_limit: usize,
-        cap: f64,
-        interrupt: &Interrupt,
-    ) -> Result<Self, Error> {
-        let trial = Mutex::new(Self { size, ..Self::default() });
-        let meter = Arc::new(Meter { cap, interrupt: interrupt.clone(), trial });
-        let plan = Plan::new(size).replicates(2).shard(0, 2).threads(1).cut_off_after(step_limit);
-        let plan = Plan { meter: Some(Arc::clone(&meter)), ..plan.seed(u64::MAX) };
-        let outcome = engine.run(model, &plan);
-        let trial = meter.trial().clone();
+    /// As for the engine.
+    pub fn run(&self, size: u64, cap: f64) -> Result<Trial, Error> {
+        // Counting replicates share their rows, so only the second shows what each further costs.
+        let (shares, cap) = if self.counting { (1, FIRST_COUNT * cap) } else { (2, cap) };
+        let trial = Mutex::new(Trial { size, ..Trial::default() });
+        let meter = Arc::new(Meter { cap, interrupt: self.interrupt.clone(), trial });
+        let (first, shared) = (Arc::new(OnceLock::new()), Arc::clone(&meter));
+        let after_first = Arc::clone(&first);
+        let plan = Plan { meter: Some(Arc::clone(&meter)), ..Plan::new(size).seed(u64::MAX) }
+            .replicates(2)
+            .shard(0, shares)
+            .threads(1)
+            .cut_off_after(self.step_limit)
+            .observer(move |_| _ = after_first.set(shared.trial().work));
+        let outcome = (self.engine)(&plan);
+        let mut trial = meter.trial().clone();
         match outcome {
             Ok(mut report) => {
                 let replicate = report.replicates.swap_remove(0);
                 let unbiased = size as f64 / (size as f64 - 1.0);
-                let variances = replicate.spreads.iter().map(|spread| spread * unbiased).collect();
-                Ok(Self { finished: true, cut_off: replicate.cut_off, variances, ..trial })
+                trial.variances = replicate.spreads.iter().map(|x| x * unbiased).collect();
+                trial.work -= first.get().filter(|_| self.counting).unwrap_or(&0.0);
+                Ok(Trial { finished: true, cut_off: replicate.cut_off, ..trial })
             }
             Err(Error::Interrupted) if trial.work > cap => Ok(trial),
-            Err(Error::TooManyStates { .. }) => Ok(trial),
+            Err(Error::TooManyStates { .. }) => Ok(Trial { work: cap, ..trial }),
             Err(error) => Err(error),
         }
     }
@@ -118,8 +129,7 @@ impl Meter {
         trial.work += step.work;
         trial.steps = trial.steps.max(step.number);
         trial.chain_steps += step.chains as f64;
-        trial.state_steps += step.states as f64;
-        (trial.running, trial.states) = (step.chains, step.states);
+        trial.running = step.chains;
         if trial.work > self.cap { Err(Error::Interrupted) } else { Ok(()) }
     }
 

@@ -37,6 +37,13 @@ impl Estimate {
         Self { mean, std_error, truncation: 0.0, confidence, replicates }
     }
 
+    /// The mean of independent `replicates`, with an interval at the confidence `level`.
+    #[doc(hidden)]
+    pub fn of_replicates(replicates: Vec<f64>, level: f64) -> Self {
+        let confidence = Confidence::new(level, replicates.len());
+        Self::mean_of(replicates, confidence)
+    }
+
     /// The ratio r of two means ā and b̄. Its replicates are r + (aᵢ − r·bᵢ)/b̄, whose spread is
     /// that of the delta method.
     pub(crate) fn ratio(top: &Self, bottom: &Self, confidence: Confidence) -> Self {
@@ -58,7 +65,8 @@ impl Estimate {
     }
 
     /// Whether the replicates differ by more than the order of their sums could explain.
-    pub(crate) fn varies(&self) -> bool {
+    #[doc(hidden)]
+    pub fn varies(&self) -> bool {
         self.std_error > f64::EPSILON * self.mean.abs() && self.mean.is_finite()
     }
 

@@ -1,0 +1,139 @@
+//! The simulation of a run, taking turns with the solver where that is allowed.
+
+use std::sync::{Mutex, mpsc};
+
+use quasichain_chains::discrete::{Chain, Measure, Row};
+use quasichain_display::number;
+use quasichain_engines::{Plan, Report, StopReason};
+
+use super::choice::{Choice, Chooser};
+use super::pilot::{LONGEST, Pilot};
+use super::simulation::Engine;
+use super::solve::{SOLVER_SHARE, Solver};
+use super::{Found, Run, Stop};
+use crate::findings::{Finding, Outcome, Quantity, Sampled};
+use crate::{Error, Method};
+
+pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found, Stop> {
+    let context = run.context;
+    let (options, mut solver) = (context.options, Solver::new(run));
+    let auto = options.choices.method == Method::Auto;
+    let solves = auto && !options.steers_simulation() && context.share.is_none();
+    if solves && let Some(found) = solver.attempt(SOLVER_SHARE * context.budget())? {
+        return Ok(found);
+    }
+
+    let mut chooser = Chooser::new(run)?;
+    let insists = options.choices.step_limit.is_some() || options.size.is_some() || options.grows();
+    let (timed, endless) = (run.horizon().is_some(), !chooser.pilot.any_ended);
+    if auto && endless && (solves || !timed || !insists) {
+        // A chain whose paths are this long may still be small.
+        match Solver::new(run).insist() {
+            Ok(found) if found.findings.iter().all(|finding| finding.error().is_none()) => {
+                return Ok(found);
+            }
+            _ => {}
+        }
+    }
+    if endless && timed && !insists {
+        let steps = number::count(LONGEST as u64);
+        let error =
+            Error::new(format!("paths take more than {steps} steps to reach the time bound"));
+        let help = "to wait for them, pass -n, and for a CTMC a higher --step-limit";
+        return Err(Stop::Other(error.with_help(help)));
+    }
+
+    loop {
+        let choice = chooser.choose()?;
+        let outputs = outputs(run, &choice, &chooser.pilot);
+        let report = match take_turns(
+            run,
+            &choice,
+            plan(run, &choice, &outputs),
+            solves.then_some(&mut solver),
+        ) {
+            Ok(Turns::Simulated(report)) => report,
+            Ok(Turns::Solved(found)) => return Ok(found),
+            // A shard may not start over, since the others would not.
+            Err(stop) if context.share.is_none() && chooser.raise_rate(&stop) => continue,
+            Err(stop) => return Err(stop),
+        };
+        let description = choice.describe(run);
+        let finding =
+            |sampled| Finding::new(choice.engine.method(), &description, Outcome::Sampled(sampled));
+        return Ok(Found {
+            findings: outputs.into_iter().map(finding).collect(),
+            report: Some(report),
+        });
+    }
+}
+
+/// How to read each output of the report to come.
+fn outputs<C: Chain>(run: &Run<'_, C>, choice: &Choice<'_, C>, pilot: &Pilot) -> Vec<Sampled> {
+    let mut start = Row::new();
+    let fixed_start = run.first.chain.initial(&mut start).is_ok() && start.entries().len() == 1;
+    let sampled = |(output, (measure, own)): (usize, (&Measure<_>, _))| {
+        let quantity = match measure.is_probability() {
+            false => Quantity::Reward,
+            true if measure.is_complement() => Quantity::Complement,
+            true => Quantity::Probability,
+        };
+        let compared = quantity == Quantity::Reward && choice.engine != Engine::MonteCarlo;
+        Sampled {
+            report: run.first.number,
+            output,
+            quantity,
+            range: measure.total_range(own),
+            certain: fixed_start && measure.horizon() == Some(0.0),
+            path_variance: pilot.variance(output).filter(|_| compared),
+        }
+    };
+    run.outputs().enumerate().map(sampled).collect()
+}
+
+enum Turns {
+    Simulated(Report),
+    Solved(Found),
+}
+
+/// Simulates. Before a run grows to a size, the `solver` gets its share of the work at that size.
+fn take_turns<C: Chain>(
+    run: &Run<'_, C>,
+    choice: &Choice<'_, C>,
+    plan: Plan,
+    solver: Option<&mut Solver<'_, C>>,
+) -> Result<Turns, Stop> {
+    let Some(solver) = solver.filter(|_| run.context.options.grows()) else {
+        return Ok(Turns::Simulated(choice.run(run, &plan)?));
+    };
+    // A plan can hold no borrowed solver, so the simulation asks from a thread of its own.
+    std::thread::scope(|scope| {
+        let ((ask, sizes), (go_on, replies)) = (mpsc::channel(), mpsc::channel());
+        let replies = Mutex::new(replies);
+        let plan = plan.before_growing(move |size| {
+            ask.send(size).is_ok() && replies.lock().is_ok_and(|replies| replies.recv().is_ok())
+        });
+        let simulation = scope.spawn(move || choice.run(run, &plan));
+        for size in sizes {
+            if let Some(found) = solver.attempt(SOLVER_SHARE * choice.work(size))? {
+                return Ok(Turns::Solved(found));
+            }
+            let _ = go_on.send(());
+        }
+        let report = simulation.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        let short = matches!(report.stop_reason(), StopReason::TimeLimit | StopReason::SizeLimit);
+        let found = if short { solver.attempt(f64::INFINITY)? } else { None };
+        Ok(found.map_or(Turns::Simulated(report), Turns::Solved))
+    })
+}
+
+/// The plan, with its tolerances on the intervals as they will be shown.
+fn plan<C: Chain>(run: &Run<'_, C>, choice: &Choice<'_, C>, outputs: &[Sampled]) -> Plan {
+    let (outputs, level) = (outputs.to_vec(), run.context.options.confidence);
+    let plan = run.context.plan(choice.size, choice.replicates).cut_off_after(choice.step_limit);
+    plan.widened_by(move |report, output| {
+        let interval =
+            (!outputs[output].certain).then(|| outputs[output].interval(report, level))?;
+        Some((interval.unseen, interval.cut_off))
+    })
+}
