@@ -60,10 +60,17 @@ impl AliasTable {
     /// The outcome, from 0, for a uniform `u` in [0, 1).
     #[inline(always)]
     pub fn sample(&self, u: f64) -> usize {
+        // Adding 2⁵² rounds to a whole number and leaves it in the low bits. Unlike a cast or
+        // `floor`, that vectorizes at every SIMD level.
+        const WHOLE: f64 = (1_u64 << 52) as f64;
+        let last = self.columns.len() - 1;
         let position = u * self.columns.len() as f64;
-        let column = (position as usize).min(self.columns.len() - 1);
+        let nearest = (position + WHOLE) - WHOLE;
+        let floor = (nearest - f64::from(nearest > position)).max(0.0).min(last as f64);
+        let column = (((floor + WHOLE).to_bits() - WHOLE.to_bits()) as usize).min(last);
         let (kept, alias) = self.columns[column];
-        std::hint::select_unpredictable(position - (column as f64) < kept, column, alias)
+        // A mask, since the compiler turns a select of a loaded value into a branch.
+        alias ^ ((alias ^ column) & usize::from(position - floor < kept).wrapping_neg())
     }
 
     /// The probability that the table gives to each outcome.

@@ -79,9 +79,12 @@ impl Counter {
                     true
                 }
                 Method::Alias => {
-                    for (count, &u) in counts.iter_mut().zip(uniforms) {
+                    // A local array cannot overlap the table, so the loop need not reload that.
+                    let mut drawn = [0; GROUP];
+                    for (count, &u) in drawn.iter_mut().zip(uniforms) {
                         *count = self.law.sample_alias(u) as i32;
                     }
+                    *counts = drawn;
                     false
                 }
             };
