@@ -12,7 +12,7 @@ const RIGHT: f64 = 30.0;
 const TOP: f64 = 44.0;
 const BOTTOM: f64 = 52.0;
 const CAPTION: f64 = 26.0;
-/// A generous mean width of a character in the legend.
+/// A generous mean width of a character.
 const CHARACTER: f64 = 7.5;
 /// The most series in a legend.
 const NAMED: usize = 17;
@@ -53,7 +53,10 @@ pub fn figure(panels: &[Plot], caption: &str) -> String {
         frame.draw_axes(panel, &mut svg);
         panel.series.iter().for_each(|series| frame.draw_series(series, &mut svg));
         for (label, at) in panel.labels.iter().filter(|(_, at)| is_shown(at)) {
-            svg.push(text(frame.x(at.0) + 7.0, frame.y(at.1) + 4.0, "", label));
+            let (x, y) = (frame.x(at.0), frame.y(at.1) + 4.0);
+            let fits = x + 7.0 + CHARACTER * label.chars().count() as f64 <= WIDTH;
+            let (x, style) = if fits { (x + 7.0, "") } else { (x - 7.0, r#"text-anchor="end""#) };
+            svg.push(text(x, y, style, label));
         }
         draw_legend(panel, &mut svg);
         svg.push("</g>".into());
