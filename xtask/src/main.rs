@@ -1,4 +1,4 @@
-//! Project tasks. Each one builds a program of the workspace in release mode and runs it.
+//! Project tasks. Each one builds a program of the workspace with optimization and runs it.
 
 use std::env;
 use std::ffi::OsString;
@@ -23,10 +23,12 @@ fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);
     let task = arguments.next().unwrap_or_default();
     match &*task.to_string_lossy() {
-        "reproduce" => run(&["--package", "quasichain-reproduce"], arguments),
-        "coverage" => run(&["--package", "quasichain-coverage"], arguments),
-        "speed" => run(&["--package", "quasichain-benches", "--bin", "speed"], arguments),
-        "performance" => run(&["--package", "quasichain-performance-page"], arguments),
+        "reproduce" => run("papers", &["--package", "quasichain-reproduce"], arguments),
+        "coverage" => run("release", &["--package", "quasichain-coverage"], arguments),
+        "speed" => {
+            run("release", &["--package", "quasichain-benches", "--bin", "speed"], arguments)
+        }
+        "performance" => run("release", &["--package", "quasichain-performance-page"], arguments),
         "help" | "--help" | "-h" => {
             println!("{HELP}");
             ExitCode::SUCCESS
@@ -43,11 +45,11 @@ fn main() -> ExitCode {
 }
 
 /// Runs a program in the current folder, so that relative paths keep their meaning.
-fn run(program: &[&str], arguments: impl Iterator<Item = OsString>) -> ExitCode {
+fn run(profile: &str, program: &[&str], arguments: impl Iterator<Item = OsString>) -> ExitCode {
     // Cargo sets the variable at run time too, which stays right if the checkout has moved.
     let folder = env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
     let status = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
-        .args(["run", "--release", "--manifest-path"])
+        .args(["run", "--profile", profile, "--manifest-path"])
         .arg(Path::new(&folder).with_file_name("Cargo.toml"))
         .args(program)
         .arg("--")

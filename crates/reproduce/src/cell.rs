@@ -3,16 +3,17 @@
 //! `docs/reproduction/README.md` derives the rules. Each method of [`Cell`] that takes our
 //! result is one of them.
 
+use std::f64::consts::SQRT_2;
 use std::fmt;
 
 use libm::{hypot, log};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use crate::stats::critical_value;
+use crate::stats::{VARIANCE_NOISE_LIMIT, critical_value};
 use crate::{Measured, Printed, significant};
 
 /// How our number compares with the published one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// Sampling noise and rounding account for the gap.
@@ -21,13 +22,21 @@ pub enum Verdict {
     Better,
     /// The gap is larger than that, and not in our favour. The cell needs a [`Cause`](crate::Cause).
     Differs,
+    /// Noise accounts for the gap, but the cell cannot tell the method from plain Monte Carlo.
+    /// This is not agreement.
+    Inconclusive,
     /// This size of run leaves the cell out.
     Skipped,
 }
 
 impl Verdict {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Consistent, Self::Better, Self::Differs, Self::Skipped];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Consistent, Self::Better, Self::Inconclusive, Self::Differs, Self::Skipped];
+
+    /// Withholds agreement from a test that is too weak to give it.
+    fn unless_weak(self, weak: bool) -> Self {
+        if weak && self == Self::Consistent { Self::Inconclusive } else { self }
+    }
 }
 
 impl fmt::Display for Verdict {
@@ -36,6 +45,7 @@ impl fmt::Display for Verdict {
             Self::Consistent => "consistent",
             Self::Better => "better",
             Self::Differs => "differs",
+            Self::Inconclusive => "inconclusive",
             Self::Skipped => "skipped",
         })
     }
@@ -58,6 +68,10 @@ pub struct Cell {
     pub(crate) ours: Option<f64>,
     pub(crate) ours_text: String,
     pub(crate) verdict: Verdict,
+    /// The value to expect if the method gained nothing.
+    null: Option<f64>,
+    /// Whether the cell measures what Array-RQMC or the sorted method gains.
+    pub(crate) sorted: bool,
     /// Further columns, as heading and entry.
     pub(crate) notes: Vec<(&'static str, String)>,
 }
@@ -71,6 +85,8 @@ impl Cell {
             ours: None,
             ours_text: String::new(),
             verdict: Verdict::Skipped,
+            null: None,
+            sorted: false,
             notes: Vec::new(),
         }
     }
@@ -80,6 +96,18 @@ impl Cell {
         let cell = Self::new(label, Printed::derived("yes", 1.0, 0.0));
         let verdict = if holds { Verdict::Consistent } else { Verdict::Differs };
         cell.decide(f64::from(u8::from(holds)), if holds { "yes" } else { "no" }.into(), verdict)
+    }
+
+    /// Gives the value to expect if the method gained nothing, which as a rule is that of plain
+    /// Monte Carlo. A rule applied after this is [`Verdict::Inconclusive`] unless it can tell.
+    pub fn null(self, value: f64) -> Self {
+        Self { null: Some(value), ..self }
+    }
+
+    /// Says whether the cell measures what Array-RQMC or the sorted method gains, so that it must
+    /// not agree under a [`Fault`](crate::Fault).
+    pub fn sorted(self, sorted: bool) -> Self {
+        Self { sorted, ..self }
     }
 
     /// A number without sampling noise. It must round to the printed digits.
@@ -92,13 +120,11 @@ impl Cell {
 
     /// A number that must not exceed the published one.
     pub fn at_most(mut self, ours: f64) -> Self {
-        let within = ours <= self.published.value * (1.0 + ARITHMETIC);
+        let within = |value: f64| value <= self.published.value * (1.0 + ARITHMETIC);
+        let verdict = if within(ours) { Verdict::Consistent } else { Verdict::Differs };
+        let verdict = verdict.unless_weak(self.null.is_some_and(within));
         self.published.text = format!("≤ {}", significant(self.published.value, 4));
-        self.decide(
-            ours,
-            significant(ours, 4),
-            if within { Verdict::Consistent } else { Verdict::Differs },
-        )
+        self.decide(ours, significant(ours, 4), verdict)
     }
 
     /// An estimate of a mean. `published_error` is the standard error of the published number,
@@ -113,22 +139,28 @@ impl Cell {
         self.by_difference(ours, published_error, Favour::Smaller)
     }
 
-    /// A positive number of which more is better, such as a variance reduction factor.
-    /// `published_error` is the relative standard error of the published number.
+    /// A variance reduction factor, whose null value is 1. `published_error` is the relative
+    /// standard error of the published number.
     pub fn factor(self, ours: Measured, published_error: f64) -> Self {
-        self.by_ratio(ours, published_error, Favour::Larger)
+        self.null(1.0).by_ratio(ours, published_error, VARIANCE_NOISE_LIMIT, Favour::Larger)
     }
 
-    /// A positive number of which less is better: an interval's width, an error or a time.
-    /// `published_error` is the relative standard error of the published number.
+    /// The width of an interval, which is the square root of a variance. `published_error` is
+    /// relative.
     pub fn width(self, ours: Measured, published_error: f64) -> Self {
-        self.by_ratio(ours, published_error, Favour::Smaller)
+        self.by_ratio(ours, published_error, VARIANCE_NOISE_LIMIT / 2.0, Favour::Smaller)
     }
 
-    /// A positive number of which neither more nor less is better, such as the ratio of two
-    /// methods' variances. `published_error` is relative.
+    /// A positive number of which less is better: an error or a time. `published_error` is
+    /// relative.
+    pub fn level(self, ours: Measured, published_error: f64) -> Self {
+        self.by_ratio(ours, published_error, f64::INFINITY, Favour::Smaller)
+    }
+
+    /// The ratio of two variance reduction factors, of which neither more nor less is better.
+    /// `published_error` is relative.
     pub fn ratio(self, ours: Measured, published_error: f64) -> Self {
-        self.by_ratio(ours, published_error, Favour::Neither)
+        self.by_ratio(ours, published_error, VARIANCE_NOISE_LIMIT * SQRT_2, Favour::Neither)
     }
 
     /// Adds an entry under a further column, such as the exact value.
@@ -143,17 +175,28 @@ impl Cell {
     }
 
     fn by_difference(self, ours: Measured, published_error: f64, favour: Favour) -> Self {
-        let noise = critical_value(ours.freedom) * hypot(ours.std_error, published_error);
-        let verdict =
-            judge(ours.value - self.published.value, noise + self.published.rounding, favour);
+        let Printed { value, rounding, .. } = self.published;
+        let q = critical_value(ours.freedom);
+        let tolerance = q * hypot(ours.std_error, published_error) + rounding;
+        let rule = |x: f64| judge(x - value, tolerance, favour);
+        let weak = self.null.is_some_and(|null| {
+            rule(null) != Verdict::Differs || (ours.value - null).abs() <= q * ours.std_error
+        });
+        let verdict = rule(ours.value).unless_weak(weak);
         self.decide(ours.value, ours.to_string(), verdict)
     }
 
-    fn by_ratio(self, ours: Measured, published_error: f64, favour: Favour) -> Self {
+    /// Neither side's relative error counts for more than `limit`, which bounds the tolerance.
+    fn by_ratio(self, ours: Measured, published_error: f64, limit: f64, favour: Favour) -> Self {
         let Printed { value, rounding, .. } = self.published;
-        let nearest = ours.value.clamp(value - rounding, value + rounding);
-        let noise = critical_value(ours.freedom) * hypot(ours.relative_error(), published_error);
-        let verdict = judge(log(ours.value / nearest), noise, favour);
+        let (q, noise) = (critical_value(ours.freedom), ours.relative_error());
+        let tolerance = q * hypot(noise.clamp(0.0, limit), published_error.clamp(0.0, limit));
+        let nearest = |x: f64| x.clamp(value - rounding, value + rounding);
+        let rule = |x: f64| judge(log(x / nearest(x)), tolerance, favour);
+        let weak = self.null.is_some_and(|null| {
+            rule(null) != Verdict::Differs || log(ours.value / null).abs() <= q * noise
+        });
+        let verdict = rule(ours.value).unless_weak(weak || noise > limit);
         self.decide(ours.value, ours.to_string(), verdict)
     }
 

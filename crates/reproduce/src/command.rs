@@ -3,11 +3,12 @@
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::{panic, thread};
 
-use serde::Serialize;
-
-use crate::{Item, Paper, Result, Run, Size, Verdict, render, snapshot};
+use crate::run::show_status;
+use crate::{
+    Fault, Item, Paper, Report, Result, Run, Size, Verdict, cause, fault, render, snapshot,
+};
 
 /// What the command line chooses.
 #[derive(Clone, Copy, Debug)]
@@ -44,24 +45,9 @@ impl Folders {
     }
 }
 
-#[derive(Serialize)]
-struct Report {
-    format: u32,
-    cells: Vec<ReportCell>,
-}
-
-#[derive(Serialize)]
-struct ReportCell {
-    paper: &'static str,
-    item: String,
-    label: String,
-    published: f64,
-    ours: Option<f64>,
-    verdict: Verdict,
-}
-
 /// Reproduces `papers`, prints their tables to `out`, and returns what makes the run fail: a
-/// failed simulation, a snapshot that does not match, or a cell that differs without a cause.
+/// failed simulation, a snapshot that does not match, a cell that differs without a cause, or a
+/// cause that no cell needs.
 ///
 /// # Errors
 ///
@@ -73,28 +59,25 @@ pub fn reproduce(
     out: &mut dyn Write,
 ) -> Result<Vec<String>> {
     let mut failures = Vec::new();
-    let mut report = Report { format: 1, cells: Vec::new() };
-    let mut summary = render::summary_grid("Paper");
+    let mut report = Report::new();
     let mut diffs = String::new();
     let pages = match options.size {
         Size::Default => folders.output.join("pages"),
         Size::Full => folders.docs.clone(),
     };
-    for paper in papers {
+    for (paper, outcome) in papers.iter().zip(simulate(papers, options, None, folders)) {
         let name = format!("{}-{}", paper.id, options.size.name());
-        let raw = folders.output.join(format!("raw/{name}.json"));
-        let items = match simulate(paper, options, raw) {
+        let items = match outcome {
             Ok(items) => items,
             Err(error) => {
                 failures.push(format!("{}: {error}", paper.id));
                 continue;
             }
         };
-        writeln!(out, "{}", render::terminal(paper, &items))?;
+        writeln!(out, "{}", render::terminal(paper, &items, options.size))?;
         write_page(paper, &items, options.size, &pages)?;
-        report.cells.extend(report_cells(paper, &items));
-        summary.push(render::summary_row(paper.id, &items));
-        failures.extend(unexplained(paper, &items));
+        report.add(paper, &items);
+        failures.extend(cause::mismatches(paper, options.size, &items));
 
         let path = folders.snapshots.join(format!("{name}.snap"));
         match snapshot::compare(&path, &render::snapshot(&items), options.accept)? {
@@ -111,19 +94,73 @@ pub fn reproduce(
     }
     let path = folders.output.join("report.json");
     write_file(&path, &(serde_json::to_string_pretty(&report)? + "\n"))?;
-    writeln!(out, "{diffs}{summary}\nReport: {}\nPages:  {}", path.display(), pages.display())?;
+    let here = std::env::current_dir().unwrap_or_default();
+    let [path, pages] =
+        [&path, &pages].map(|path| path.strip_prefix(&here).unwrap_or(path).display());
+    writeln!(out, "{diffs}{}Report: {path}   Pages: {pages}", report.summary())?;
     Ok(failures)
 }
 
-fn simulate(paper: &Paper, options: Options, raw: PathBuf) -> Result<Vec<Item>> {
-    let start = Instant::now();
-    eprintln!("[{}] running", paper.id);
-    let run = Run::start(paper.id, options.size, raw, options.reuse)?;
-    let items = (paper.items)(&run);
-    run.save()?;
-    drop(run);
-    eprintln!("[{}] took {:.1} s", paper.id, start.elapsed().as_secs_f64());
-    items
+/// Runs `papers` with `fault`, prints the cells that measure the gain of a sorted method, and
+/// returns what makes the run fail: a failed simulation, or such a cell that still agrees. It
+/// writes no file.
+///
+/// # Errors
+///
+/// If `out` fails.
+pub fn run_with_fault(
+    papers: &[Paper],
+    options: Options,
+    fault: Fault,
+    folders: &Folders,
+    out: &mut dyn Write,
+) -> Result<Vec<String>> {
+    let (mut failures, mut verdicts) = (Vec::new(), Vec::new());
+    for (paper, outcome) in papers.iter().zip(simulate(papers, options, Some(fault), folders)) {
+        match outcome {
+            Ok(items) => {
+                let (table, missed) = fault::review(paper, &items);
+                table.map_or(Ok(()), |table| writeln!(out, "{table}"))?;
+                failures.extend(missed);
+                let cells = items.iter().flat_map(|item| &item.cells);
+                verdicts.extend(cells.filter(|cell| cell.sorted).map(|cell| cell.verdict));
+            }
+            Err(error) => failures.push(format!("{}: {error}", paper.id)),
+        }
+    }
+    let count =
+        |verdict| format!("{} {verdict}", verdicts.iter().filter(|&&v| v == verdict).count());
+    writeln!(out, "Without the {}: {}", fault.name(), Verdict::ALL.map(count).join(", "))?;
+    Ok(failures)
+}
+
+/// The items of each paper. The papers run side by side, since none keeps every core busy, and
+/// those that measure times follow alone.
+fn simulate(
+    papers: &[Paper],
+    options: Options,
+    fault: Option<Fault>,
+    folders: &Folders,
+) -> Vec<Result<Vec<Item>>> {
+    let items = |paper: &Paper| {
+        let raw = folders.output.join(format!("raw/{}-{}.json", paper.id, options.size.name()));
+        let run = Run::start(paper.id, options.size, fault, raw, options.reuse)?;
+        let items = (paper.items)(&run);
+        run.save()?;
+        items
+    };
+    let untimed: Vec<_> = thread::scope(|scope| {
+        let start = |paper| scope.spawn(move || items(paper));
+        let threads: Vec<_> = papers.iter().map(|p| (!p.timed).then(|| start(p))).collect();
+        threads.into_iter().map(|thread| thread.map(|thread| thread.join())).collect()
+    });
+    let finish = |(paper, joined): (_, Option<thread::Result<_>>)| match joined {
+        Some(joined) => joined.unwrap_or_else(|payload| panic::resume_unwind(payload)),
+        None => items(paper),
+    };
+    let outcomes = papers.iter().zip(untimed).map(finish).collect();
+    show_status("");
+    outcomes
 }
 
 fn write_page(paper: &Paper, items: &[Item], size: Size, folder: &Path) -> Result<()> {
@@ -132,31 +169,6 @@ fn write_page(paper: &Paper, items: &[Item], size: Size, folder: &Path) -> Resul
         write_file(&folder.join(render::figure_path(paper, name)), &plot.to_svg())?;
     }
     Ok(())
-}
-
-fn report_cells(paper: &Paper, items: &[Item]) -> impl Iterator<Item = ReportCell> {
-    items.iter().flat_map(|item| {
-        item.cells.iter().map(|cell| ReportCell {
-            paper: paper.id,
-            item: item.name.clone(),
-            label: cell.label.clone(),
-            published: cell.published.value,
-            ours: cell.ours,
-            verdict: cell.verdict,
-        })
-    })
-}
-
-fn unexplained<'a>(paper: &'a Paper, items: &'a [Item]) -> impl Iterator<Item = String> {
-    items.iter().flat_map(|item| {
-        render::differing(paper, item).filter(|(_, cause)| cause.is_none()).map(|(cell, _)| {
-            format!(
-                "{}: \"{}: {}\" differs and has no cause. Find it and add it to the paper's \
-                 `CAUSES`, then run again with `--reuse`",
-                paper.id, item.name, cell.label
-            )
-        })
-    })
 }
 
 /// Writes a file, making its folder first.

@@ -17,6 +17,8 @@ pub struct Paper {
     pub introduction: &'static str,
     /// Why cells differ.
     pub causes: &'static [Cause],
+    /// Whether it measures times, and so must not run beside other papers.
+    pub timed: bool,
     /// Builds the items. Every simulation goes through [`Run::measure`].
     pub items: fn(&Run) -> Result<Vec<Item>>,
 }

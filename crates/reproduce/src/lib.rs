@@ -18,22 +18,26 @@
 mod cause;
 mod cell;
 mod command;
+mod fault;
 mod grid;
 mod item;
 mod number;
 pub mod papers;
 mod render;
+mod report;
 mod run;
 mod snapshot;
 pub mod stats;
 
-pub use cause::Cause;
+pub use cause::{Cause, Gap};
 pub use cell::{Cell, Verdict};
-pub use command::{Folders, Options, reproduce};
+pub use command::{Folders, Options, reproduce, run_with_fault};
+pub use fault::Fault;
 pub use grid::Grid;
 pub use item::{Item, Paper};
 pub use number::{Measured, Printed};
 use quasichain_display::number::significant;
+pub use report::Report;
 pub use run::{Run, Size};
 
 /// The result of a step whose failure ends the run with a message.

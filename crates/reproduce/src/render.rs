@@ -1,14 +1,14 @@
 //! Turns items into text: for the terminal, the snapshot and the page.
 
-use crate::{Cause, Cell, Grid, Item, Paper, Size, Verdict};
+use crate::{Grid, Item, Paper, Size, Verdict, cause};
 
 /// The tables and the causes of what differs.
-pub(crate) fn terminal(paper: &Paper, items: &[Item]) -> String {
+pub(crate) fn terminal(paper: &Paper, items: &[Item], size: Size) -> String {
     let mut blocks = vec![format!("# {}: {}, {}", paper.id, paper.authors, paper.title)];
     for item in items {
         blocks.push(heading(item));
         blocks.extend(tables(item));
-        blocks.extend(causes(paper, item));
+        blocks.extend(causes(paper, item, size));
     }
     join(&blocks)
 }
@@ -26,10 +26,6 @@ pub(crate) fn snapshot(items: &[Item]) -> String {
 /// The paper's page.
 pub(crate) fn page(paper: &Paper, items: &[Item], size: Size) -> String {
     let flag = if size == Size::Full { " --full" } else { "" };
-    let mut summary = summary_grid("Item");
-    items.iter().filter(|item| !item.cells.is_empty()).for_each(|item| {
-        summary.push(summary_row(&item.name, std::slice::from_ref(item)));
-    });
     let mut blocks = vec![
         format!("# {}", paper.title),
         format!(
@@ -38,7 +34,7 @@ pub(crate) fn page(paper: &Paper, items: &[Item], size: Size) -> String {
             paper.authors, paper.id
         ),
         paper.introduction.to_owned(),
-        summary.to_string(),
+        counts(items).to_string(),
     ];
     for item in items {
         blocks.push(heading(item));
@@ -47,7 +43,7 @@ pub(crate) fn page(paper: &Paper, items: &[Item], size: Size) -> String {
             blocks.push(format!("![{}]({})", plot.title(), figure_path(paper, name)));
         }
         blocks.extend(tables(item));
-        blocks.extend(causes(paper, item));
+        blocks.extend(causes(paper, item, size));
     }
     join(&blocks)
 }
@@ -57,30 +53,16 @@ pub(crate) fn figure_path(paper: &Paper, name: &str) -> String {
     format!("figures/{}-{name}.svg", paper.id)
 }
 
-/// An empty table for counts of verdicts.
-pub(crate) fn summary_grid(first: &str) -> Grid {
-    Grid::new([first.to_owned()].into_iter().chain(Verdict::ALL.map(|verdict| verdict.to_string())))
-}
-
-/// How many cells have each verdict.
-pub(crate) fn summary_row(name: &str, items: &[Item]) -> Vec<String> {
-    let count = |verdict| {
-        items.iter().flat_map(|item| &item.cells).filter(|c| c.verdict == verdict).count()
-    };
-    [name.to_owned()]
-        .into_iter()
-        .chain(Verdict::ALL.map(|verdict| count(verdict).to_string()))
-        .collect()
-}
-
-/// The cells of `item` that differ, each with its cause if one is written.
-pub(crate) fn differing<'a>(
-    paper: &'a Paper,
-    item: &'a Item,
-) -> impl Iterator<Item = (&'a Cell, Option<&'a Cause>)> {
-    let cells = item.cells.iter().filter(|cell| cell.verdict == Verdict::Differs);
-    cells
-        .map(|cell| (cell, paper.causes.iter().find(|cause| cause.covers(&item.name, &cell.label))))
+/// How many cells of each item have each verdict.
+fn counts(items: &[Item]) -> Grid {
+    let mut grid =
+        Grid::new(["Item".into()].into_iter().chain(Verdict::ALL.map(|v| v.to_string())));
+    for item in items.iter().filter(|item| !item.cells.is_empty()) {
+        let count =
+            |verdict| item.cells.iter().filter(|c| c.verdict == verdict).count().to_string();
+        grid.push([item.name.clone()].into_iter().chain(Verdict::ALL.map(count)));
+    }
+    grid
 }
 
 fn heading(item: &Item) -> String {
@@ -111,13 +93,18 @@ fn tables(item: &Item) -> Vec<String> {
         .collect()
 }
 
-fn causes(paper: &Paper, item: &Item) -> Vec<String> {
-    let mut groups: Vec<(&str, Vec<&str>)> = Vec::new();
-    for (cell, cause) in differing(paper, item) {
-        let text = cause.map_or("No cause is written down.", |cause| cause.text);
+fn causes(paper: &Paper, item: &Item, size: Size) -> Vec<String> {
+    let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
+    for cell in item.cells.iter().filter(|cell| cell.verdict == Verdict::Differs) {
+        let (text, label) = match cause::of(paper, size, item, cell) {
+            Some((cause, gap)) => {
+                (cause.text, format!("{}, explained for {}", cell.label, gap.range()))
+            }
+            None => ("No written cause explains this value.", cell.label.clone()),
+        };
         match groups.iter_mut().find(|group| group.0 == text) {
-            Some(group) => group.1.push(&cell.label),
-            None => groups.push((text, vec![&cell.label])),
+            Some(group) => group.1.push(label),
+            None => groups.push((text, vec![label])),
         }
     }
     groups

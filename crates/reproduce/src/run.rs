@@ -2,18 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, IsTerminal};
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use quasichain_display::text::shorten;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::Result;
 use crate::command::write_file;
+use crate::{Fault, Result};
 
 /// How much of a paper to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,16 +37,19 @@ impl Size {
 pub struct Run {
     paper: &'static str,
     size: Size,
+    fault: Option<Fault>,
     file: PathBuf,
     results: Mutex<BTreeMap<String, Value>>,
-    progress: ProgressBar,
+    began: Instant,
 }
 
 impl Run {
     /// Starts a run that keeps its raw results in `file`, and begins with those there if `reuse`.
+    /// A run with a fault leaves the file as it is.
     pub(crate) fn start(
         paper: &'static str,
         size: Size,
+        fault: Option<Fault>,
         file: PathBuf,
         reuse: bool,
     ) -> Result<Self> {
@@ -57,11 +60,7 @@ impl Run {
                 .and_then(|text| Ok(serde_json::from_str(&text)?))
                 .map_err(|error| format!("cannot reuse {}: {error}", file.display()))?,
         };
-        let style =
-            ProgressStyle::with_template("{spinner} {prefix} {elapsed}, {pos} done: {wide_msg}")?;
-        let progress = ProgressBar::new_spinner().with_style(style).with_prefix(paper);
-        progress.enable_steady_tick(Duration::from_millis(200));
-        Ok(Self { paper, size, file, results: Mutex::new(results), progress })
+        Ok(Self { paper, size, fault, file, results: Mutex::new(results), began: Instant::now() })
     }
 
     /// Whether this is the full run.
@@ -72,6 +71,16 @@ impl Run {
     /// The value for this size of run.
     pub fn pick<T>(&self, default: T, full: T) -> T {
         if self.is_full() { full } else { default }
+    }
+
+    /// What this run breaks in the sorted methods.
+    pub fn fault(&self) -> Option<Fault> {
+        self.fault
+    }
+
+    /// `name`, with the fault if there is one, for a simulation by a sorted method.
+    pub fn with_fault(&self, name: &str) -> String {
+        self.fault.map_or(name.into(), |fault| format!("{name}, without {}", fault.name()))
     }
 
     /// Runs a simulation, unless one of this name has run already.
@@ -91,7 +100,7 @@ impl Run {
         let value = match self.stored(name) {
             Some(value) => value,
             None => {
-                self.progress.set_message(name.to_owned());
+                show_status(&self.status(name));
                 let start = Instant::now();
                 let result = simulate(seed(name)).map_err(|error| format!("{name}: {error}"))?;
                 self.store(name, serde_json::to_value(result)?, start.elapsed())?
@@ -109,19 +118,24 @@ impl Run {
             .lock()
             .expect("no thread panics with the lock")
             .insert(name.into(), value.clone());
-        self.progress.inc(1);
         // Only a slow result is worth a line in a log, and saving at once against an interruption.
         if took >= Duration::from_millis(500) {
-            if self.progress.is_hidden() {
-                let (total, took) = (self.progress.elapsed().as_secs(), took.as_secs_f64());
-                eprintln!("[{} {total:>3} s] {name} ({took:.1} s)", self.paper);
+            if !io::stderr().is_terminal() {
+                eprintln!("{} ({:.1} s)", self.status(name), took.as_secs_f64());
             }
             self.save()?;
         }
         Ok(value)
     }
 
+    fn status(&self, name: &str) -> String {
+        format!("[{} {:>3} s] {name}", self.paper, self.began.elapsed().as_secs())
+    }
+
     pub(crate) fn save(&self) -> Result<()> {
+        if self.fault.is_some() {
+            return Ok(());
+        }
         let results = self.results.lock().expect("no thread panics with the lock");
         let draft = self.file.with_extension("part");
         write_file(&draft, &serde_json::to_string(&*results)?)?;
@@ -129,9 +143,10 @@ impl Run {
     }
 }
 
-impl Drop for Run {
-    fn drop(&mut self) {
-        self.progress.finish_and_clear();
+/// Replaces the terminal's line of progress. An empty `text` clears it.
+pub(crate) fn show_status(text: &str) {
+    if io::stderr().is_terminal() {
+        eprint!("\r{:<79}\r", shorten(text, 78));
     }
 }
 

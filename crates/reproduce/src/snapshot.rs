@@ -1,12 +1,12 @@
 //! Compares text with a snapshot in insta's format.
 //!
-//! insta's own assertion panics at the first mismatch, and under `CI=true` leaves no file to
-//! review. So insta reads the snapshot, and this module writes the pending one.
+//! `cargo insta review` can accept what this module writes. insta itself is not used: its assertion
+//! panics at the first mismatch, under `CI=true` it leaves no file to review, and it is slow to build.
 
 use std::fs;
+use std::io::ErrorKind;
 use std::path::Path;
 
-use insta::Snapshot;
 use similar::TextDiff;
 
 use crate::Result;
@@ -22,14 +22,13 @@ pub(crate) fn compare(path: &Path, text: &str, accept: bool) -> Result<Option<St
     if pending.exists() {
         fs::remove_file(&pending)?;
     }
-    let old = if path.exists() {
-        let snapshot = Snapshot::from_file(path)
-            .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-        snapshot.as_text().map(ToString::to_string).unwrap_or_default()
-    } else {
-        String::new()
+    let file = match fs::read_to_string(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
+        file => file.map_err(|error| format!("cannot read {}: {error}", path.display()))?,
     };
-    let [old, new] = [&old, text].map(|text| format!("{}\n", text.trim()));
+    let file = file.replace("\r\n", "\n");
+    let old = file.split_once("\n---\n").map_or(&*file, |(_header, tables)| tables);
+    let [old, new] = [old, text].map(|text| format!("{}\n", text.trim()));
     if old == new {
         return Ok(None);
     }

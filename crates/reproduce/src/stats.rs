@@ -9,6 +9,13 @@ use crate::Measured;
 /// The probability that noise alone takes one cell outside its tolerance.
 pub const LEVEL: f64 = 0.001;
 
+/// The largest relative standard error that a variance is granted, ours or a paper's. Heavy tails
+/// and outliers then cannot widen the tolerance of a factor beyond a ratio of 2.54.
+pub const VARIANCE_NOISE_LIMIT: f64 = 0.2;
+
+/// The standard deviation of the logarithm of a normal error's size, π/√8.
+pub const LOG_ERROR_NOISE: f64 = std::f64::consts::PI / (2.0 * std::f64::consts::SQRT_2);
+
 /// How many standard errors a gap may span: the two-sided Student quantile at [`LEVEL`].
 pub fn critical_value(freedom: Option<usize>) -> f64 {
     let p = 1.0 - LEVEL / 2.0;

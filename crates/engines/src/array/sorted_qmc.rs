@@ -37,6 +37,7 @@ pub struct SortedQmc {
     digits: Option<Vec<u32>>,
     reserve_initial_block: bool,
     record_steps: bool,
+    unsorted: bool,
 }
 
 #[derive(Clone)]
@@ -87,6 +88,12 @@ impl SortedQmc {
         Self { record_steps: true, ..self }
     }
 
+    /// Breaks the method by leaving the chains unsorted, for checks that must notice.
+    #[doc(hidden)]
+    pub fn unsorted(self) -> Self {
+        Self { unsorted: true, ..self }
+    }
+
     /// Approximates every output of `model` with `size` chains.
     ///
     /// # Errors
@@ -97,7 +104,8 @@ impl SortedQmc {
         let shape = march::checked_shape(model)?;
         let axes = shape.keys().max(1);
         let mut supply = self.blocks(size, axes, shape.uniforms().max(shape.initial_uniforms()))?;
-        let (sort, watch) = (Sort::batch(), Watch::default());
+        let sort = if self.unsorted { Sort::none() } else { Sort::batch() };
+        let watch = Watch::default();
         let ledger = Ledger::new(shape.outputs(), self.record_steps);
         let mut chains =
             Chains::new(model, ledger, Limit::DEFAULT, &watch).sorted_by(&sort).noting_ties();

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use libm::{exp, log, pow};
+use libm::{exp, hypot, log, pow};
 use quasichain_display::plot::{Axis, Plot, Series};
 use rayon::prelude::*;
 
@@ -20,6 +20,14 @@ pub(super) fn error(estimate: f64, exact: f64) -> f64 {
 /// The replicates of a random method at each size.
 pub(super) fn replicate_count(run: &Run) -> usize {
     run.pick(8, 25)
+}
+
+/// The name of plain Monte Carlo.
+const MONTE_CARLO: &str = "MC";
+
+/// Whether `method` names the deterministic sorted method.
+fn is_sorted(method: &str) -> bool {
+    method.starts_with("QMC")
 }
 
 /// The estimates of one method at each of a range of sizes.
@@ -45,6 +53,7 @@ impl Curve {
     ) -> Result<[Self; OUTPUTS]> {
         let at_size = |size: u32| {
             let name = format!("{model}, {method}, 2^{size} chains");
+            let name = if is_sorted(method) { run.with_fault(&name) } else { name };
             let chains = 1_usize << size;
             Ok((chains as f64, run.measure(&name, |seed| simulate(chains, seed))?))
         };
@@ -99,18 +108,45 @@ impl Curve {
             .ok_or_else(|| format!("{} has too few errors to fit", self.method))?)
     }
 
+    /// The geometric middle of the sizes.
+    fn middle(&self) -> f64 {
+        (self.ends()[0] * self.ends()[1]).sqrt()
+    }
+
+    /// The fit of each replicate.
+    fn fits(&self) -> Result<Vec<PowerLaw>> {
+        (0..self.replicates()).map(|replicate| self.fit(&self.errors(replicate))).collect()
+    }
+
+    /// The logarithm of the fitted error in the middle of the sizes, as a mean over the replicates.
+    fn log_level(&self) -> Result<Measured> {
+        let levels: Vec<_> =
+            self.fits()?.iter().map(|law| log(law.at(self.middle()).value)).collect();
+        Ok(stats::mean(&levels))
+    }
+
+    /// The claim that the error is below Monte Carlo's, by more than one run of that could be.
+    fn gain_cell(&self, monte_carlo: &Self) -> Result<Cell> {
+        let plain = monte_carlo.log_level()?;
+        let log_gain = plain.value - self.log_level()?.value;
+        let one_run = stats::LOG_ERROR_NOISE / (self.estimates.len() as f64).sqrt();
+        let holds = log_gain > stats::critical_value(None) * hypot(one_run, plain.std_error);
+        let claim = Cell::claim(format!("{} has a lower error level than MC", self.method), holds);
+        Ok(claim.sorted(true).note("MC / QMC", significant(exp(log_gain), 2)))
+    }
+
     /// The rate and the error level against the published fit.
-    fn cells(&self, (coefficient, rate): Fit) -> Result<Vec<Cell>> {
-        let method = self.method;
-        let middle = (self.ends()[0] * self.ends()[1]).sqrt();
-        let fits = (0..self.replicates())
-            .map(|r| self.fit(&self.errors(r)))
-            .collect::<Result<Vec<_>>>()?;
+    fn cells(&self, (coefficient, rate): Fit, monte_carlo: &Self) -> Result<Vec<Cell>> {
+        let (method, middle, fits) = (self.method, self.middle(), self.fits()?);
+        // A cell on Monte Carlo itself must tell it from an error that does not fall.
+        let null_rate = if method == MONTE_CARLO { 0.0 } else { -0.5 };
         let rate_cell = |label: String, law: &PowerLaw, ours, noise| {
             let formula =
                 format!("{} n^{:.2}", significant(law.coefficient(), 2), law.rate().value);
             let theirs = coefficient.map_or(String::new(), |c| format!("{c} "));
             Cell::new(label, rate)
+                .sorted(is_sorted(method))
+                .null(null_rate)
                 .rate(ours, noise)
                 .note("Published fit", format!("{theirs}n^{rate}"))
                 .note("Our fit", formula)
@@ -145,10 +181,12 @@ impl Curve {
             let value = c.value * pow(middle, r.value);
             let rounding = value * (c.rounding / c.value + r.rounding * log(middle));
             let published = Printed::derived(significant(value, 2), value, rounding);
-            cells.push(
-                Cell::new(format!("{method}, error level at n = {middle:.0}"), published)
-                    .width(level, level_noise),
-            );
+            let label = format!("{method}, error level at n = {middle:.0}");
+            let mut cell = Cell::new(label, published).sorted(is_sorted(method));
+            if method != MONTE_CARLO {
+                cell = cell.null(exp(monte_carlo.log_level()?.value));
+            }
+            cells.push(cell.level(level, level_noise));
         }
         Ok(cells)
     }
@@ -161,7 +199,8 @@ impl Curve {
     }
 }
 
-/// Adds the figures, cells and errors of `curves`, which share their sizes, to `item`.
+/// Adds the figures, cells and errors of `curves`, which share their sizes, to `item`. The first
+/// curve is that of Monte Carlo.
 ///
 /// The first figure has one run of each method, as in the papers. The second has root mean square
 /// errors.
@@ -182,7 +221,10 @@ pub(super) fn present(item: &mut Item, figure: &str, title: &str, curves: &[Curv
             one = one.series(Series::line(name, line).dashed().colour(colour));
         }
         if let Some(fit) = curve.published {
-            item.extend(curve.cells(fit)?);
+            item.extend(curve.cells(fit, &curves[0])?);
+            if is_sorted(method) {
+                item.push(curve.gain_cell(&curves[0])?);
+            }
         }
         let errors = if curve.is_random() { curve.rms_errors() } else { curve.errors(0) };
         rms = rms.series(Series::points(method, errors.clone()).fitted().colour(colour));

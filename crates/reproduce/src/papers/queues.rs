@@ -5,11 +5,9 @@ use std::ops::RangeInclusive;
 use quasichain_chains::discrete::{
     ExactSolver, FnChain, Measure, Reward, Row, StepModel, Uniformization,
 };
+pub(super) use quasichain_reproduce_models::Chain;
 
 use crate::Result;
-
-/// A chain on the natural numbers. One type serves all, so that each engine compiles once.
-pub(super) type Chain = FnChain<u32, Box<dyn Fn(&u32, &mut Row<u32>) + Sync>>;
 
 pub(super) type Model = StepModel<Chain>;
 

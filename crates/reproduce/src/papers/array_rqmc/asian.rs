@@ -1,82 +1,11 @@
 //! The Asian option of §4.4.
 
-use quasichain_chains::math::{exp, normal_quantile};
-use quasichain_chains::{Model, Shape};
+use quasichain_reproduce_models::asian::{AT_THE_MONEY, Asian, LATE_AVERAGE};
 
 use super::experiment::{Baseline, Method};
-use crate::{Cell, Grid, Item, Measured, Printed, Result, Run};
+use crate::{Cell, Grid, Item, Printed, Result, Run};
 
 const DATES: [usize; 4] = [10, 30, 60, 120];
-const SPOT: f64 = 100.0;
-const RATE: f64 = 0.05;
-
-/// The terms of a call on the average price, which matures after one year.
-#[derive(Clone, Copy, Debug)]
-struct Terms {
-    strike: f64,
-    volatility: f64,
-    /// Whether the dates are the last days of the year, or spread evenly over it.
-    daily: bool,
-}
-
-const AT_THE_MONEY: Terms = Terms { strike: 100.0, volatility: 0.5, daily: false };
-const LATE_AVERAGE: Terms = Terms { strike: 90.0, volatility: 0.2, daily: true };
-
-struct Asian {
-    terms: Terms,
-    dates: usize,
-    /// The mean and standard deviation of the log return up to the first date, and between dates.
-    returns: [(f64, f64); 2],
-    /// Whether to sort on the average that a constant price would lead to, not on the price.
-    sort_on_forecast: bool,
-}
-
-impl Asian {
-    fn new(terms: Terms, dates: usize) -> Self {
-        let gap = 1.0 / if terms.daily { 365.0 } else { dates as f64 };
-        let sigma = terms.volatility;
-        let returns = [1.0 - gap * (dates - 1) as f64, gap]
-            .map(|time| ((RATE - sigma * sigma / 2.0) * time, sigma * time.sqrt()));
-        Self { terms, dates, returns, sort_on_forecast: false }
-    }
-
-    fn name(&self) -> String {
-        let key = if self.sort_on_forecast { ", sorted on the forecast" } else { "" };
-        format!("Asian option, K = {}, {} dates{key}", self.terms.strike, self.dates)
-    }
-}
-
-impl Model for Asian {
-    /// The price, and the sum of the prices so far.
-    type State = [f64; 2];
-
-    fn shape(&self) -> Shape {
-        Shape::steps(self.dates)
-    }
-
-    fn initial(&self, _: &[f64]) -> [f64; 2] {
-        [SPOT, 0.0]
-    }
-
-    #[inline(always)]
-    fn advance(&self, step: usize, [price, sum]: &mut [f64; 2], u: &[f64]) {
-        let (mean, deviation) = self.returns[usize::from(step > 1)];
-        *price *= exp(mean + deviation * normal_quantile(u[0]));
-        *sum += *price;
-    }
-
-    #[inline(always)]
-    fn cost(&self, step: usize, [_, sum]: &[f64; 2], _: usize) -> f64 {
-        if step < self.dates {
-            return 0.0;
-        }
-        exp(-RATE) * (sum / self.dates as f64 - self.terms.strike).max(0.0)
-    }
-
-    fn key(&self, step: usize, [price, sum]: &[f64; 2], _: usize) -> f64 {
-        if self.sort_on_forecast { sum + (self.dates - step) as f64 * price } else { *price }
-    }
-}
 
 pub(super) fn item(run: &Run, means: &mut Item) -> Result<Item> {
     let size = run.pick(12, 14);
@@ -98,62 +27,42 @@ pub(super) fn item(run: &Run, means: &mut Item) -> Result<Item> {
     ]);
     let (mut factors, mut gains) = (Vec::new(), Vec::new());
     for dates in DATES {
-        let option = || Asian::new(AT_THE_MONEY, dates);
         let runs = [
-            (option(), Method::ArraySobol),
-            (option(), Method::ClassicalSobol),
-            (Asian { sort_on_forecast: true, ..option() }, Method::ArraySobol),
-            (Asian::new(LATE_AVERAGE, dates), Method::ArraySobol),
-            (Asian::new(LATE_AVERAGE, dates), Method::ClassicalSobol),
+            (AT_THE_MONEY, false, Method::ArraySobol),
+            (AT_THE_MONEY, false, Method::ClassicalSobol),
+            (AT_THE_MONEY, true, Method::ArraySobol),
+            (LATE_AVERAGE, false, Method::ArraySobol),
+            (LATE_AVERAGE, false, Method::ClassicalSobol),
         ];
         let mut row = Vec::new();
-        for (model, method) in runs {
-            let plain = Asian::new(model.terms, dates);
+        for (terms, on_forecast, method) in runs {
+            let plain = Asian::new(terms, dates);
             let [baseline] = Baseline::measure(run, &plain.name(), &plain, size)?;
+            let model = if on_forecast { plain.sorted_on_forecast() } else { plain };
             let outcome =
                 baseline.compare(&method.measure(run, &model.name(), &model, size)?[0], 1 << size);
             let reference = Printed::derived(baseline.mean.to_string(), baseline.mean.value, 0.0);
             let cell = Cell::new(format!("{}, {method}", model.name()), reference);
             means.push(cell.estimate(outcome.mean, baseline.mean.std_error));
-            row.push(outcome.factor);
+            row.push(outcome);
         }
-        grid.push([dates.to_string()].into_iter().chain(row.iter().map(Measured::to_string)));
-        factors.push(row[0]);
-        gains.push(row[0].over(row[1]));
+        grid.push([dates.to_string()].into_iter().chain(row.iter().map(|o| o.factor.to_string())));
+        let (array, classical) = (row[0], row[1]);
+        factors.push((array.factor, array.published_error));
+        let published_error = libm::hypot(array.published_error, classical.published_error);
+        gains.push((array.factor.over(classical.factor), published_error));
     }
     for values in [&mut factors, &mut gains] {
-        values.sort_by(|a, b| a.value.total_cmp(&b.value));
+        values.sort_by(|a, b| a.0.value.total_cmp(&b.0.value));
     }
-    let last = DATES.len() - 1;
-    for (label, printed, ours) in
-        [("Smallest", "1.5e3", factors[0]), ("Largest", "4e4", factors[last])]
-    {
-        item.push(
-            Cell::new(format!("{label} factor"), printed).factor(ours, ours.relative_error()),
-        );
+    for (label, at, printed) in [("Smallest", 0, "1.5e3"), ("Largest", DATES.len() - 1, "4e4")] {
+        let cell = Cell::new(format!("{label} factor"), printed).sorted(true);
+        item.push(cell.factor(factors[at].0, factors[at].1));
     }
-    for (label, printed, ours) in [("Smallest", "5", gains[0]), ("Largest", "10", gains[last])] {
-        item.push(
-            Cell::new(format!("{label} gain over classical RQMC"), printed)
-                .ratio(ours, ours.relative_error()),
-        );
+    for (label, at, printed) in [("Smallest", 0, "5"), ("Largest", DATES.len() - 1, "10")] {
+        let cell = Cell::new(format!("{label} gain over classical RQMC"), printed).sorted(true);
+        item.push(cell.null(1.0).ratio(gains[at].0, gains[at].1));
     }
     item.push_grid("Factors by number of dates", grid);
     Ok(item)
-}
-
-#[cfg(test)]
-mod tests {
-    use quasichain_engines::{Plan, Rqmc};
-
-    use super::*;
-
-    #[test]
-    fn twelve_dates_give_the_known_price() {
-        let plan = Plan::new(1 << 14).replicates(16).seed(1);
-        let report = Rqmc::new().run(&Asian::new(AT_THE_MONEY, 12), &plan).unwrap();
-        let estimate = report.estimate(0);
-        assert!((estimate.mean() - 13.122).abs() < 4.0 * estimate.std_error() + 5e-4);
-        assert!(estimate.std_error() < 0.01);
-    }
 }

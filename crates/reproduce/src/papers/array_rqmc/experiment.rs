@@ -2,20 +2,23 @@
 
 use std::fmt;
 
-use quasichain_chains::Model;
 use quasichain_display::plot::{Axis, Plot, Series};
-use quasichain_engines::{ArrayRqmc, MonteCarlo, Plan, Points, Rqmc, Sort};
-use quasichain_lowdisc::{
-    Baker, Lattice, Order, RandomShift, default_weights, golden_multiplier, search_multiplier,
-};
+use quasichain_engines::{ArrayRqmc, Plan, Points, Rqmc, Sort};
+use quasichain_lowdisc::{Order, default_weights, golden_multiplier, search_multiplier};
+use quasichain_reproduce_models::Simulate;
+use quasichain_reproduce_models::points::{folded_korobov, shifted_korobov};
+use quasichain_reproduce_models::queue::DIMENSION;
 
-use super::models::DIMENSION;
 use super::published::{Row, SIZES};
 use crate::papers::replicates;
 use crate::{Cell, Measured, Printed, Result, Run, stats};
 
 /// The paper's m.
 const REPLICATES: usize = 100;
+/// Our replicates double until every variance has at most this relative standard error. It leaves
+/// room under [`stats::VARIANCE_NOISE_LIMIT`] for the noise of Monte Carlo's variance.
+const VARIANCE_NOISE: f64 = 0.18;
+const MOST_REPLICATES: usize = 64 * REPLICATES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
@@ -55,32 +58,33 @@ impl Method {
     }
 
     /// The replicates of each output of `model`, which `name` identifies.
-    pub(super) fn measure<M: Model>(
+    pub(super) fn measure(
         self,
         run: &Run,
         name: &str,
-        model: &M,
+        model: &dyn Simulate,
         size: u32,
     ) -> Result<Vec<Vec<f64>>> {
         let n = self.count(size);
-        run.measure(&format!("{name}, {self}, n = {n}"), |seed| {
-            let plan = Plan::new(n as u64).replicates(REPLICATES).seed(seed);
+        let name = format!("{name}, {self}, n = {n}");
+        let name = if self.is_classical() { name } else { run.with_fault(&name) };
+        until_precise(run, &name, &|count, seed| {
+            let plan = Plan::new(n as u64).replicates(count).seed(seed);
             let array = |points, order| {
-                ArrayRqmc::new()
-                    .points(points)
-                    .sort(Sort::batch())
-                    .fixed_matching(order)
-                    .run(model, &plan)
+                let engine =
+                    ArrayRqmc::new().points(points).sort(Sort::batch()).fixed_matching(order);
+                let engine = match run.fault() {
+                    None => engine,
+                    Some(fault) => fault.in_array(engine),
+                };
+                model.array(&engine, &plan)
             };
-            let classical = |points| Rqmc::new().points(points).run(model, &plan);
+            let classical = |points| model.classical(&Rqmc::new().points(points), &plan);
             let report = match self {
-                Self::ClassicalKorobov => {
-                    classical(Points::custom(korobov(multiplier(run, n)?), RandomShift))
-                }
+                Self::ClassicalKorobov => classical(shifted_korobov(multiplier(run, n)?)),
                 Self::ClassicalSobol => classical(Points::sobol()),
                 Self::ArrayKorobov => {
-                    let lattice = korobov(golden_multiplier(n as u64)?);
-                    array(Points::custom(lattice, Baker(RandomShift)), Order::Natural)
+                    array(folded_korobov(golden_multiplier(n as u64)?), Order::Natural)
                 }
                 Self::ArraySobol => array(Points::sobol(), Order::Gray),
                 Self::ArraySobolNatural => array(Points::sobol(), Order::Natural),
@@ -90,10 +94,21 @@ impl Method {
     }
 }
 
-fn korobov(
-    multiplier: u64,
-) -> impl Fn(u64, usize) -> std::result::Result<Lattice, quasichain_lowdisc::Error> {
-    move |count, dimension| Lattice::korobov(count, multiplier, dimension)
+/// The paper's number of replicates of each output, and more while a variance is too noisy.
+/// `simulate` takes a number of replicates and a seed.
+fn until_precise(
+    run: &Run,
+    name: &str,
+    simulate: &dyn Fn(usize, u64) -> Result<Vec<Vec<f64>>>,
+) -> Result<Vec<Vec<f64>>> {
+    let mut outputs = run.measure(name, |seed| simulate(REPLICATES, seed))?;
+    let noisy = |values: &Vec<f64>| stats::variance(values).relative_error() > VARIANCE_NOISE;
+    while outputs[0].len() < MOST_REPLICATES && outputs.iter().any(noisy) {
+        let count = outputs[0].len();
+        let more = run.measure(&format!("{name}, {count} more"), |seed| simulate(count, seed))?;
+        outputs.iter_mut().zip(more).for_each(|(values, more)| values.extend(more));
+    }
+    Ok(outputs)
 }
 
 /// The multiplier of Classical-Korobov with `n` points.
@@ -115,14 +130,17 @@ pub(super) struct Baseline {
 pub(super) struct Outcome {
     pub(super) mean: Measured,
     pub(super) factor: Measured,
+    /// The relative standard error that the factor has with the paper's number of replicates.
+    pub(super) published_error: f64,
+    replicates: usize,
 }
 
 impl Baseline {
     /// Measures each of the `OUTPUTS` outputs of `model` on 100 × 2^`size` paths.
-    pub(super) fn measure<M: Model, const OUTPUTS: usize>(
+    pub(super) fn measure<const OUTPUTS: usize>(
         run: &Run,
         name: &str,
-        model: &M,
+        model: &dyn Simulate,
         size: u32,
     ) -> Result<[Self; OUTPUTS]> {
         // Independent parts, whose scatter gives the noise of the variance.
@@ -133,7 +151,7 @@ impl Baseline {
                     let plan = Plan::new(1 << size)
                         .replicates(REPLICATES / PARTS as usize)
                         .seed(seed.wrapping_add(index));
-                    let report = MonteCarlo::new().run(model, &plan)?;
+                    let report = model.monte_carlo(&plan)?;
                     let moments = |output| {
                         Some((report.estimate(output).mean(), report.path_variance(output)?))
                     };
@@ -154,15 +172,28 @@ impl Baseline {
     /// The outcome of a method whose `replicates` are means of `count` paths.
     pub(super) fn compare(&self, replicates: &[f64], count: usize) -> Outcome {
         let factor = self.variance.over(stats::variance(replicates).times(count as f64));
-        Outcome { mean: stats::mean(replicates), factor }
+        let published_error = stats::variance_noise(stats::kurtosis(replicates), REPLICATES);
+        Outcome {
+            mean: stats::mean(replicates),
+            factor,
+            published_error,
+            replicates: replicates.len(),
+        }
     }
 }
 
-/// A factor against the paper's, which has the same number of replicates and so the same noise.
-pub(super) fn factor_cell(label: &str, published: Printed, outcome: Option<Outcome>) -> Cell {
-    let cell = Cell::new(label, published);
+/// A factor against the paper's.
+pub(super) fn factor_cell(
+    label: &str,
+    method: Method,
+    published: Printed,
+    outcome: Option<Outcome>,
+) -> Cell {
+    let cell = Cell::new(label, published).sorted(!method.is_classical());
     match outcome {
-        Some(Outcome { factor, .. }) => cell.factor(factor, factor.relative_error()),
+        Some(Outcome { factor, published_error, replicates, .. }) => {
+            cell.factor(factor, published_error).note("Replicates", replicates)
+        }
         None => cell,
     }
 }

@@ -3,7 +3,6 @@
 mod asian;
 mod causes;
 mod experiment;
-mod models;
 mod published;
 mod queue;
 mod regenerative;
@@ -16,7 +15,8 @@ pub(super) const PAPER: Paper = Paper {
     title: "Randomized Quasi-Monte Carlo Simulation of Markov Chains with an Ordered State Space",
     introduction: "A variance reduction factor is the variance of one Monte Carlo path over n \
         times the variance of a mean of n paths. As in the paper, each comes from m = 100 \
-        replicates, and the chains are sorted exactly at every step. Monte Carlo and the \
+        replicates, which we double while its relative standard error is above 18 %. The chains are \
+        sorted exactly at every step. Monte Carlo and the \
         classical methods drive the queue's three loads with the same uniforms.\n\n\
         - *Array-Sobol* takes its uniforms from the first d coordinates of Sobol' points in Gray \
         order, with a new left matrix scramble and digital shift at each step.\n\
@@ -28,6 +28,7 @@ pub(super) const PAPER: Paper = Paper {
         does not print its multipliers, so we search for ours by the weighted P₂ criterion, with \
         the weights 0.3/j in 198 dimensions.",
     causes: causes::CAUSES,
+    timed: false,
     items,
 };
 

@@ -1,7 +1,8 @@
 //! Tables 1 and 2, and the remark on Gray order.
 
+use quasichain_reproduce_models::queue::{EveryLoad, Groups, HalfSteps, LOADS, mean_wait};
+
 use super::experiment::{Baseline, Method, Outcome, factor_cell, factor_plot, mean_cell};
-use super::models::{EveryLoad, Groups, HalfSteps, LOADS, mean_wait};
 use super::published::{SIZES, TABLE_1, TABLE_2, UNIFORMS};
 use crate::{Cell, Grid, Item, Measured, Printed, Result, Run, stats};
 
@@ -61,7 +62,7 @@ fn table_1(run: &Run, means: &mut Item) -> Result<Item> {
         for (size, factor) in SIZES.into_iter().zip(factors) {
             let label = format!("{method}, ρ = {load}, n = {}", method.count(size));
             let outcome = column(run, method, load, size)?;
-            item.push(factor_cell(&label, Printed::rounded(factor.into(), 1.0), outcome));
+            item.push(factor_cell(&label, method, Printed::rounded(factor.into(), 1.0), outcome));
             means.push(mean_cell(&format!("Table 1, {label}"), mean_wait(load), outcome));
             outcomes.push(outcome);
         }
@@ -123,7 +124,12 @@ fn table_2(run: &Run, means: &mut Item) -> Result<Item> {
                 .then(|| simulate(run, method, load, uniforms, 17))
                 .transpose()?;
             let unit = 10_u32.pow(factor.ilog10() - 1);
-            item.push(factor_cell(&label, Printed::rounded(factor.into(), unit.into()), outcome));
+            item.push(factor_cell(
+                &label,
+                method,
+                Printed::rounded(factor.into(), unit.into()),
+                outcome,
+            ));
             means.push(mean_cell(&format!("Table 2, {label}"), mean_wait(load), outcome));
         }
     }

@@ -1,7 +1,8 @@
 //! Tables 3 and 4, which share their runs, and the exact values that §4.3 quotes.
 
+use quasichain_reproduce_models::queue::Cycle;
+
 use super::experiment::{Baseline, factor_cell, factor_plot, mean_cell};
-use super::models::Cycle;
 use super::published::{Row, SIZES, TABLE_3, TABLE_4};
 use crate::{Cell, Item, Printed, Result, Run};
 
@@ -52,7 +53,7 @@ fn table(
                 .then(|| method.measure(run, &format!("cycle, ρ = {load}"), &model, size))
                 .transpose()?
                 .map(|replicates| baseline.compare(&replicates[output], method.count(size)));
-            item.push(factor_cell(&label, Printed::rounded(factor.into(), 1.0), outcome));
+            item.push(factor_cell(&label, method, Printed::rounded(factor.into(), 1.0), outcome));
             means.push(mean_cell(
                 &format!("Table {number}, {label}"),
                 model.exact()[output],

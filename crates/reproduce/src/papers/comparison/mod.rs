@@ -5,12 +5,12 @@ mod direct;
 
 use std::ops::RangeInclusive;
 
-use quasichain_engines::{DirectQmc, Padding, Points, Rqmc, ScrambledStrategy, SortedQmc};
-use quasichain_lowdisc::{DigitalNet, DigitalShift, Niederreiter};
+use quasichain_engines::{Padding, Rqmc, SortedQmc};
+use quasichain_reproduce_models::{self as models, Simulate, points};
 
 use super::convergence::{Curve, present, replicate_count};
 use super::queues::{CONTINUOUS_SIZES, Problem, SLOTTED_SIZES};
-use super::{monte_carlo, plan, replicates, single};
+use super::{monte_carlo, plan, replicates, single, sorted};
 use crate::{Item, Paper, Result, Run};
 
 pub(super) const PAPER: Paper = Paper {
@@ -28,6 +28,7 @@ pub(super) const PAPER: Paper = Paper {
         - *QMC* is the deterministic sorted method. As in §3.2, its first block goes to the initial \
         state.",
     causes: causes::CAUSES,
+    timed: false,
     items,
 };
 
@@ -56,19 +57,17 @@ impl Experiment<'_> {
             Ok(match method {
                 Method::MonteCarlo => monte_carlo(model, n, self.replicates, seed)?,
                 Method::Padded(dimension, padding) => {
-                    let net = |_, dimension| Niederreiter::new(dimension).map(DigitalNet::from);
-                    let engine = Rqmc::new().points(Points::custom(net, DigitalShift));
-                    replicates(&engine.dimension(dimension).padding(padding).run(model, &plan)?)
+                    let engine = Rqmc::new().points(points::shifted_niederreiter());
+                    replicates(
+                        &model.classical(&engine.dimension(dimension).padding(padding), &plan)?,
+                    )
                 }
-                Method::Scrambled => replicates(&ScrambledStrategy::new().run(model, &plan)?),
-                Method::Sorted => single(
-                    SortedQmc::new()
-                        .reserve_initial_block()
-                        .run(model, n as u64)?
-                        .values()
-                        .to_vec(),
-                ),
-                Method::Direct => single(DirectQmc::new().run(model, n as u64)?.values().to_vec()),
+                Method::Scrambled => replicates(&models::scrambled(model, &plan)?),
+                Method::Sorted => {
+                    let engine = SortedQmc::new().reserve_initial_block();
+                    single(sorted(self.run, engine, model, n, seed)?)
+                }
+                Method::Direct => single(models::direct(model, n as u64)?.values().to_vec()),
             })
         };
         let [curve] = Curve::measure(

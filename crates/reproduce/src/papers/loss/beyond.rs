@@ -4,7 +4,6 @@ use quasichain_engines::Plan;
 use quasichain_engines::loss::{Contour, ImportanceSampling, Lookahead};
 
 use super::stars::STARS;
-use super::tables::WIDTH;
 use crate::{Cell, Item, Measured, Printed, Result, Run, significant};
 
 const SIZE: u64 = 1 << 16;
@@ -21,8 +20,6 @@ pub(super) fn comparison(run: &Run) -> Result<Item> {
     for star in &STARS {
         let network = star.network()?;
         let exact = network.solve_exact()?.blocking()[0];
-        let (samples, [[_, width], _]) = star.monte_carlo[star.monte_carlo.len() - 1];
-        let printed_error = Printed::from(width).value() / WIDTH;
         for method in METHODS {
             let label = format!("{}, {method}", star.name);
             let name = format!("{label}, {replicates} replicates of 2^16");
@@ -36,8 +33,8 @@ pub(super) fn comparison(run: &Run) -> Result<Item> {
                 let estimate = &report.measures().blocking()[0];
                 Ok((estimate.mean(), estimate.std_error()))
             })?;
-            let gain = printed_error / std_error;
-            let factor = gain * gain * samples as f64 / (SIZE * replicates as u64) as f64;
+            let gain = star.sample_deviation(0) / std_error;
+            let factor = gain * gain / (SIZE * replicates as u64) as f64;
             let ours = Measured::new(mean, std_error).with_freedom(replicates - 1);
             let cell = Cell::new(label, Printed::exact(exact)).estimate(ours, 0.0);
             table.push(cell.note("Variance factor", significant(factor, 2)));

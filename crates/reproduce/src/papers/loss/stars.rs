@@ -2,7 +2,10 @@
 
 use quasichain_chains::loss::{Class, Network};
 
-use crate::Result;
+use crate::{Printed, Result};
+
+/// The standard errors that a printed interval spans.
+pub(super) const WIDTH: f64 = 2.0 * 1.96;
 
 /// The bandwidth, the load ρ and the printed γ of the two services offered on every route.
 pub(super) const SERVICES: [(u64, f64, f64); 2] = [(1, 5.0, 5.48), (5, 1.0, 1.58)];
@@ -76,6 +79,12 @@ impl Star {
             }
         }
         Ok(builder.build()?)
+    }
+
+    /// The standard deviation of one Monte Carlo sample, from the paper's longest run.
+    pub(super) fn sample_deviation(&self, class: usize) -> f64 {
+        let (samples, results) = self.monte_carlo[self.monte_carlo.len() - 1];
+        Printed::from(results[class][1]).value() / WIDTH * (samples as f64).sqrt()
     }
 
     /// The printed γ of each class.

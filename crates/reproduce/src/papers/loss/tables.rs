@@ -6,12 +6,10 @@ use quasichain_engines::loss::{ImportanceSampling, Sampler};
 use serde::{Deserialize, Serialize};
 
 use super::power;
-use super::stars::{Results, SERVICES, Star};
+use super::stars::{Results, SERVICES, Star, WIDTH};
 use crate::stats::{kurtosis, variance_noise};
 use crate::{Cell, Grid, Item, Measured, Printed, Result, Run, significant};
 
-/// The standard errors that a printed interval spans.
-pub(super) const WIDTH: f64 = 2.0 * 1.96;
 /// Independent samples are split into this many replicates, whose spread gives the width.
 const BATCHES: usize = 1000;
 /// The default run leaves out rows of more samples than this, and so do the alias rows.
@@ -48,7 +46,7 @@ pub(super) fn of(run: &Run, star: &Star, against_exact: &mut Item) -> Result<[It
         let outcomes = row.simulate(run, star, &network)?;
         for (class, &exact) in exact.blocking().iter().enumerate().take(2) {
             let outcome = outcomes.map(|outcomes| outcomes[class]);
-            table.extend(row.cells(class, outcome, exact));
+            table.extend(row.cells(star, class, outcome, exact));
             let label = format!("{}, {}, class {}", star.name, row.label, class + 1);
             let cell = Cell::new(label, Printed::exact(exact));
             against_exact.push(match outcome {
@@ -128,11 +126,15 @@ impl Row {
         Measured::new(outcome.mean, outcome.std_error).with_freedom(self.replicates - 1)
     }
 
-    fn cells(&self, class: usize, outcome: Option<Outcome>, exact: f64) -> [Cell; 2] {
+    fn cells(&self, star: &Star, class: usize, outcome: Option<Outcome>, exact: f64) -> [Cell; 2] {
         let [printed_mean, printed_width] = self.printed[class];
         let label = format!("{}, class {}", self.label, class + 1);
         let mean = Cell::new(&label, printed_mean).note("Exact", significant(exact, 7));
-        let width = Cell::new(format!("{label}, width"), printed_width);
+        let mut width = Cell::new(format!("{label}, width"), printed_width);
+        if !self.independent {
+            let samples = self.size * self.replicates as u64;
+            width = width.null(WIDTH * star.sample_deviation(class) / (samples as f64).sqrt());
+        }
         let Some(outcome) = outcome else { return [mean, width] };
 
         let noise = variance_noise(outcome.kurtosis, self.replicates) / 2.0;

@@ -47,7 +47,7 @@ pub(super) fn table(run: &Run) -> Result<Item> {
                 (0..REPEATS).map(ratio).collect()
             })?;
             let ours = stats::mean(&ratios);
-            table.push(cell.width(ours, ours.relative_error()));
+            table.push(cell.null(1.0).level(ours, ours.relative_error()));
         }
     }
     Ok(table)

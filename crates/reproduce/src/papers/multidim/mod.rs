@@ -2,13 +2,11 @@
 
 mod assets;
 mod causes;
-mod counts;
-mod rainbow;
 mod relabelling;
 mod surface;
 
-use quasichain_chains::Model;
 use quasichain_engines::SortedQmc;
+use quasichain_reproduce_models::Simulate;
 
 use crate::{Item, Paper, Result, Run};
 
@@ -22,6 +20,7 @@ pub(super) const PAPER: Paper = Paper {
         Figure 1 does, with d₁ = ⌊m/2⌋. The cells compare with the rates and errors that its text \
         quotes.",
     causes: causes::CAUSES,
+    timed: false,
     items,
 };
 
@@ -38,6 +37,6 @@ fn even_digits(size: u32) -> [u32; 2] {
 }
 
 /// The sorted method's estimate of each output.
-fn sorted(model: &impl Model, digits: [u32; 2]) -> Result<Vec<f64>> {
-    Ok(SortedQmc::new().digits(&digits).run(model, 1 << (digits[0] + digits[1]))?.values().to_vec())
+fn sorted(run: &Run, model: &dyn Simulate, digits: [u32; 2], seed: u64) -> Result<Vec<f64>> {
+    super::sorted(run, SortedQmc::new().digits(&digits), model, 1 << (digits[0] + digits[1]), seed)
 }

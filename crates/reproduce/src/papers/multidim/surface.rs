@@ -5,10 +5,11 @@ use std::f64::consts::{FRAC_2_PI, SQRT_2};
 
 use libm::{erf, exp, exp2, log2};
 use quasichain_display::plot::{Axis, Plot, Series};
+use quasichain_reproduce_models::counts;
+use quasichain_reproduce_models::rainbow::{Lattice, stulz_price};
 use rayon::prelude::*;
 
-use super::rainbow::{Lattice, stulz_price};
-use super::{counts, even_digits, sorted};
+use super::{even_digits, sorted};
 use crate::papers::monte_carlo;
 use crate::stats::{self, PowerLaw};
 use crate::{Cell, Grid, Item, Measured, Printed, Result, Run, significant};
@@ -59,12 +60,16 @@ impl<'a> Surface<'a> {
 
     /// The errors of the replicates on one lattice, with 2^`size` chains.
     fn errors(&self, method: Method, size: u32, steps: usize) -> Result<Vec<f64>> {
-        let name = if method == Method::Qmc { "QMC" } else { "MC" };
+        let name = if method == Method::Qmc { self.run.with_fault("QMC") } else { "MC".into() };
         let estimates = self.run.measure(
             &format!("option, {name}, 2^{size} chains, {steps} steps"),
             |seed| {
                 let lattice = Lattice::new(steps);
                 Ok(match method {
+                    // Counts presume the sort and the points.
+                    Method::Qmc if self.run.fault().is_some() => {
+                        sorted(self.run, &lattice, even_digits(size), seed)?
+                    }
                     Method::Qmc => vec![counts::price(&lattice, even_digits(size))?],
                     Method::MonteCarlo if size <= REPLICATED => {
                         monte_carlo(&lattice, 1 << size, REPLICATES, seed)?.remove(0)
@@ -216,13 +221,15 @@ fn shape_cells(surface: &Surface, sizes: &[u32], p: usize) -> Result<[Cell; 3]> 
     let plateau = surface.error(Method::Qmc, sizes[sizes.len() - 1], STEPS[0])?.value
         / surface.floor(STEPS[0]);
     Ok([
-        Cell::new(format!("MC, rate at P = {p}"), "-0.5").rate(mc, mc.std_error),
+        Cell::new(format!("MC, rate at P = {p}"), "-0.5").null(0.0).rate(mc, mc.std_error),
         Cell::claim(format!("QMC, rate at P = {p} is steeper than −1/2"), steeper)
+            .sorted(true)
             .note("Detail", qmc),
         Cell::claim(
             format!("QMC reaches a plateau at P = {}", STEPS[0]),
             (plateau - 1.0).abs() <= 0.1,
         )
+        .sorted(true)
         .note("Detail", format!("{plateau:.3} of the floor")),
     ])
 }
@@ -232,7 +239,8 @@ fn level_cells(surface: &Surface) -> Result<Vec<Cell>> {
     let mut cells = Vec::new();
     for (method, name, power) in [(Method::MonteCarlo, "MC", -7.0), (Method::Qmc, "QMC", -11.0)] {
         let published = Printed::power_of_two(power);
-        let mut cell = Cell::new(format!("{name}, Err at P = 1280, N = 2^20"), published);
+        let mut cell = Cell::new(format!("{name}, Err at P = 1280, N = 2^20"), published)
+            .sorted(method == Method::Qmc);
         if surface.run.is_full() {
             let ours = surface.error(method, 20, 1280)?;
             let reference = match method {
@@ -242,7 +250,10 @@ fn level_cells(surface: &Surface) -> Result<Vec<Cell>> {
                 Method::Qmc => format!("floor 2^{:.1}", log2(surface.floor(1280))),
             };
             let detail = format!("2^{:.1}, {reference}", log2(ours.value));
-            cell = cell.width(ours, ours.relative_error()).note("Detail", detail);
+            if method == Method::Qmc {
+                cell = cell.null(surface.expected_error(20, 1280));
+            }
+            cell = cell.level(ours, ours.relative_error()).note("Detail", detail);
         }
         cells.push(cell);
     }
@@ -251,7 +262,9 @@ fn level_cells(surface: &Surface) -> Result<Vec<Cell>> {
     let ratio = qmc.over(mc);
     cells.push(
         Cell::new("Err of QMC at N = 8192 over MC at N = 524288, P = 320", Printed::exact(1.0))
-            .width(ratio, ratio.relative_error())
+            .sorted(true)
+            .null(surface.expected_error(13, 320) / surface.expected_error(19, 320))
+            .level(ratio, ratio.relative_error())
             .note(
                 "Detail",
                 format!("{} / {}", significant(qmc.value, 3), significant(mc.value, 3)),
@@ -262,10 +275,10 @@ fn level_cells(surface: &Surface) -> Result<Vec<Cell>> {
 
 fn counts_cell(run: &Run) -> Result<Cell> {
     let (lattice, digits) = (Lattice::new(320), even_digits(run.pick(13, 17)));
-    let (engine, counted) = run
-        .measure(&format!("option, engine and counts, digits {digits:?}"), |_| {
-            Ok((sorted(&lattice, digits)?[0], counts::price(&lattice, digits)?))
-        })?;
+    let (engine, counted) = run.measure(
+        &run.with_fault(&format!("option, engine and counts, digits {digits:?}")),
+        |seed| Ok((sorted(run, &lattice, digits, seed)?[0], counts::price(&lattice, digits)?)),
+    )?;
     let label = format!("Counts against the engine, 320 steps, N = 2^{}", digits[0] + digits[1]);
     Ok(Cell::new(label, Printed::exact(engine)).exact(counted))
 }

@@ -1,9 +1,9 @@
 //! Why cells differ.
 
-use crate::Cause;
+use crate::{Cause, Gap};
 
 pub(super) const CAUSES: &[Cause] = &[Cause {
-    cells: &["Figure 4: QMC is often exact"],
+    gaps: &[Gap::new("Figure 4: QMC is often exact", 0.0..=0.0)],
     text: "Above 100 dollars the winnings do not depend on the state. The estimate is then a sum of \
         whole stakes over the second coordinates of the first 1440n points, and its error is 2j/n \
         for a whole number j. Up to n = 4096, |j| lies between 1 and 13 and does not grow with n, \

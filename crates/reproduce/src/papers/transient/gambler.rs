@@ -5,7 +5,7 @@ use quasichain_chains::discrete::{FnChain, Measure, Row};
 use super::curves;
 use crate::papers::convergence::present;
 use crate::papers::queues::{Chain, Problem, level};
-use crate::{Cell, Item, Printed, Result, Run};
+use crate::{Cell, Fault, Item, Printed, Result, Run};
 
 const START: u32 = 2780;
 const GAMES: u32 = 1440;
@@ -43,7 +43,9 @@ pub(super) fn item(run: &Run) -> Result<Item> {
             .exact(f64::from(START + GAMES * 2 * 9)),
         Cell::new("Exact solver against the closed form", Printed::rounded(mean, 1e-6))
             .exact(problem.exact),
+        // Above 100 dollars a game does not depend on the state, so the gain needs no sort.
         Cell::claim("QMC has the smaller error", smaller == sorted.len())
+            .sorted(run.fault() != Some(Fault::NoSort))
             .note("Detail", sizes(smaller)),
         Cell::claim("QMC is often exact", 4 * exact >= sorted.len()).note("Detail", sizes(exact)),
     ]);

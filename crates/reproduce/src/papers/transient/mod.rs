@@ -10,8 +10,8 @@ use quasichain_display::plot::{Axis, Plot, Series};
 use quasichain_engines::SortedQmc;
 
 use super::convergence::{Curve, Fit, error, present, replicate_count};
-use super::queues::{CONTINUOUS_SIZES, Model, Problem, SLOTS, SLOTTED_SIZES, level, slotted_queue};
-use super::{monte_carlo, single};
+use super::queues::{CONTINUOUS_SIZES, Problem, SLOTS, SLOTTED_SIZES, level, slotted_queue};
+use super::{monte_carlo, single, sorted};
 use crate::stats::{self, PowerLaw};
 use crate::{Cell, Grid, Item, Paper, Result, Run, significant};
 
@@ -25,6 +25,7 @@ pub(super) const PAPER: Paper = Paper {
         so the cells compare with the fits that its text quotes. Errors are against the exact \
         solver.",
     causes: causes::CAUSES,
+    timed: false,
     items,
 };
 
@@ -39,13 +40,13 @@ fn items(run: &Run) -> Result<Vec<Item>> {
             None => SLOTTED_SIZES,
             Some(_) => CONTINUOUS_SIZES,
         };
-        let [random, sorted] = curves(run, problem, sizes, replicate_count(run))?;
+        let [random, deterministic] = curves(run, problem, sizes, replicate_count(run))?;
         let mut item = Item::new(format!("Figure {number}"), caption);
         present(
             &mut item,
             &format!("figure-{number}"),
             problem.name,
-            &[random.published(mc), sorted.published(qmc)],
+            &[random.published(mc), deterministic.published(qmc)],
         )?;
         Ok(item)
     };
@@ -93,11 +94,6 @@ fn items(run: &Run) -> Result<Vec<Item>> {
     ])
 }
 
-/// The sorted method's estimate of each output.
-fn sorted(model: &Model, chains: usize) -> Result<Vec<f64>> {
-    Ok(SortedQmc::new().run(model, chains as u64)?.values().to_vec())
-}
-
 /// The errors of Monte Carlo and of the sorted method.
 fn curves(
     run: &Run,
@@ -109,9 +105,10 @@ fn curves(
     let [random] = Curve::measure(run, name, "MC", sizes.clone(), [*exact], &|n, seed| {
         monte_carlo(model, n, replicates, seed)
     })?;
-    let [sorted] =
-        Curve::measure(run, name, "QMC", sizes, [*exact], &|n, _| Ok(single(sorted(model, n)?)))?;
-    Ok([random, sorted])
+    let [deterministic] = Curve::measure(run, name, "QMC", sizes, [*exact], &|n, seed| {
+        Ok(single(sorted(run, SortedQmc::new(), model, n, seed)?))
+    })?;
+    Ok([random, deterministic])
 }
 
 /// Figure 3.
@@ -124,9 +121,9 @@ fn error_against_time(run: &Run) -> Result<Item> {
         let Problem { model, exact, .. } =
             Problem::new("", slotted_queue(), Measure::instantaneous(slots, [level()]))?;
         let (deterministic, random) =
-            run.measure(&format!("Geo/Geo/15, {slots} slots"), |seed| {
+            run.measure(&run.with_fault(&format!("Geo/Geo/15, {slots} slots")), |seed| {
                 Ok((
-                    sorted(&model, CHAINS)?[0],
+                    sorted(run, SortedQmc::new(), &model, CHAINS, seed)?[0],
                     monte_carlo(&model, CHAINS, replicates, seed)?.remove(0),
                 ))
             })?;

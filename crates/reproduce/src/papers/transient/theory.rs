@@ -4,11 +4,16 @@ use quasichain_chains::BlockModel;
 use quasichain_chains::discrete::{DiscreteModel, FnChain, Measure, Row, StepModel};
 use quasichain_discrepancy::{Grid as States, LambdaDiscrepancy, convergence_bound};
 use quasichain_display::plot::{Axis, Plot, Series};
+use quasichain_engines::SortedQmc;
 use rayon::prelude::*;
 
-use super::{gambler, sorted};
+use super::gambler;
 use crate::papers::queues::{CAPACITY, Chain, Model, Problem, SLOTTED_CAPACITY, exact, level};
+use crate::papers::sorted;
 use crate::{Cell, Grid, Item, Printed, Result, Run, significant};
+
+/// The mean discrepancy of n independent chains is at most about this over √n. It is √(π/2)·ln 2.
+const KOLMOGOROV_MEAN: f64 = 0.8687;
 
 /// The transition matrix of a model, after any uniformization.
 #[derive(Clone)]
@@ -41,9 +46,10 @@ impl Matrix {
     }
 
     /// The star λ-discrepancy of `chains` sorted chains after `steps` steps.
-    fn discrepancy(&self, steps: usize, chains: usize) -> Result<f64> {
+    fn discrepancy(&self, run: &Run, steps: usize, chains: usize, seed: u64) -> Result<f64> {
         let law = || Measure::distribution(steps as f64, 0..self.0.len() as u32);
-        let shares = sorted(&StepModel::new(self.chain(), law())?, chains)?;
+        let shares =
+            sorted(run, SortedQmc::new(), &StepModel::new(self.chain(), law())?, chains, seed)?;
         let counts: Vec<_> =
             shares.iter().map(|share| (share * chains as f64).round() as u64).collect();
         let lambda = exact(&self.chain(), &law())?;
@@ -58,8 +64,9 @@ pub(super) fn item(run: &Run, queues: [&Problem; 3]) -> Result<Item> {
             "The condition is that Σᵢ |P(i + 1, {j < k}) − P(i, {j < k})| is at most 1 for every \
              k. Then 2^q chains that start in one state have, after s steps, a star \
              λ-discrepancy of at most 2s·2^−⌊q/2⌋. Each cell on the bound shows the size at which \
-             the discrepancy comes closest to it. A discrepancy never exceeds 1, so after 411 \
-             steps the bound says nothing below 2²⁰ chains.",
+             the discrepancy comes closest to it. Independent chains have a mean discrepancy \
+             of at most 0.87/√n, which meets the bound too, so these cells can refute it but not \
+             show a gain. After 411 steps it exceeds 1, and so says nothing, below 2²⁰ chains.",
         )
         .against("Bound");
     let mut plot = Plot::new(
@@ -77,13 +84,17 @@ pub(super) fn item(run: &Run, queues: [&Problem; 3]) -> Result<Item> {
         for steps in [1, 10, 411].into_iter().filter(|&steps| steps <= horizon) {
             let measure = |size: u32| {
                 let label = format!("{name}, discrepancy after {steps} steps, 2^{size} chains");
-                let measured = run.measure(&label, |_| matrix.discrepancy(steps, 1 << size))?;
+                let measured = run.measure(&run.with_fault(&label), |seed| {
+                    matrix.discrepancy(run, steps, 1 << size, seed)
+                })?;
                 Ok((size, measured, convergence_bound(0.0, steps as u64, 2, size, 0)?))
             };
             let rows: Vec<_> = sizes.clone().into_par_iter().map(measure).collect::<Result<_>>()?;
             let closest = rows.iter().max_by(|a, b| (a.1 / a.2).total_cmp(&(b.1 / b.2)));
             item.extend(closest.map(|&(size, measured, bound)| {
                 Cell::new(format!("{name}, discrepancy after step {steps}"), Printed::exact(bound))
+                    .sorted(true)
+                    .null(KOLMOGOROV_MEAN / f64::from(1 << size).sqrt())
                     .at_most(measured)
                     .note("Detail", format!("closest at n = 2^{size}"))
             }));

@@ -7,14 +7,15 @@
 use quasichain_lowdisc::{Niederreiter, digits_to_f64};
 use quasichain_simd::dispatch;
 
-use super::rainbow::Lattice;
-use crate::Result;
+use crate::rainbow::Lattice;
+
+type Result<T> = std::result::Result<T, quasichain_lowdisc::Error>;
 
 /// Chains in one state, as the second asset's moves up, the first's, and their number.
 type Group = (usize, usize, usize);
 
 /// The estimate from 2^(d₁ + d₂) chains, sorted in 2^d₁ batches on the first asset.
-pub(super) fn price(lattice: &Lattice, digits: [u32; 2]) -> Result<f64> {
+pub fn price(lattice: &Lattice, digits: [u32; 2]) -> Result<f64> {
     let points = Cells::new(digits)?;
     let limits = lattice.thresholds.map(first_digits_at_least);
     let (chains, batch_size) = (1 << (digits[0] + digits[1]), 1 << digits[1]);
@@ -157,8 +158,9 @@ impl Counts {
 
 #[cfg(test)]
 mod tests {
+    use quasichain_engines::SortedQmc;
+
     use super::*;
-    use crate::papers::multidim::sorted;
 
     #[test]
     fn counts_give_the_engines_estimate() {
@@ -166,7 +168,9 @@ mod tests {
             [(1, [2, 2]), (7, [0, 5]), (7, [5, 0]), (60, [2, 3]), (33, [6, 6]), (20, [3, 10])]
         {
             let lattice = Lattice::new(steps);
-            let gap = price(&lattice, digits).unwrap() - sorted(&lattice, digits).unwrap()[0];
+            let engine =
+                SortedQmc::new().digits(&digits).run(&lattice, 1 << (digits[0] + digits[1]));
+            let gap = price(&lattice, digits).unwrap() - engine.unwrap().values()[0];
             assert!(gap.abs() < 1e-12, "{steps} steps, digits {digits:?}: {gap}");
         }
     }

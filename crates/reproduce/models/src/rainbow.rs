@@ -1,4 +1,5 @@
-//! The call on the maximum of two assets of §5.2: its lattice and its exact prices.
+//! The call on the maximum of two assets in §5.2 of El Haddad, Lécot and L'Ecuyer: its
+//! lattice and its exact prices.
 
 use std::f64::consts::TAU;
 
@@ -16,16 +17,17 @@ const MATURITY: f64 = 7.0 / 12.0;
 /// The binomial lattice of Boyle, Evnine and Gibbs. A state counts each asset's moves up.
 ///
 /// One uniform picks among the moves (down, down), (down, up), (up, down) and (up, up).
-pub(super) struct Lattice {
-    pub(super) steps: usize,
+pub struct Lattice {
+    pub(crate) steps: usize,
     /// The probabilities of the first one, two and three moves.
-    pub(super) thresholds: [f64; 3],
+    pub(crate) thresholds: [f64; 3],
     /// The discounted payoff from each asset alone, by its number of moves up.
     payoffs: [Vec<f64>; 2],
 }
 
 impl Lattice {
-    pub(super) fn new(steps: usize) -> Self {
+    /// The lattice of this many steps.
+    pub fn new(steps: usize) -> Self {
         let root_h = sqrt(MATURITY / steps as f64);
         let [a, b] = VOLATILITIES.map(|sigma| root_h * (RATE - sigma * sigma / 2.0) / sigma);
         let mut total = 0.0;
@@ -40,12 +42,12 @@ impl Lattice {
         Self { steps, thresholds, payoffs }
     }
 
-    pub(super) fn payoff(&self, i: usize, j: usize) -> f64 {
+    pub(crate) fn payoff(&self, i: usize, j: usize) -> f64 {
         self.payoffs[0][i].max(self.payoffs[1][j])
     }
 
     /// The exact mean and variance of the payoff.
-    pub(super) fn moments(&self) -> (f64, f64) {
+    pub fn moments(&self) -> (f64, f64) {
         let [t0, t1, t2] = self.thresholds;
         // Nothing that shows in a double lies more than ten standard deviations out.
         let window = |n: usize| {
@@ -110,7 +112,7 @@ impl Model for Lattice {
 }
 
 /// The price in continuous time, by the formula of Stulz for equal spot prices.
-pub(super) fn stulz_price() -> f64 {
+pub fn stulz_price() -> f64 {
     let [s1, s2] = VOLATILITIES;
     let root_t = sqrt(MATURITY);
     let spread = sqrt(s1 * s1 + s2 * s2 - 2.0 * CORRELATION * s1 * s2);

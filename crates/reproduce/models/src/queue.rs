@@ -1,4 +1,4 @@
-//! The M/M/1 queue with arrival rate 1, in the paper's three forms.
+//! The M/M/1 queue with arrival rate 1, in the three forms of L'Ecuyer, Lécot and Tuffin.
 
 use quasichain_chains::math::exponential_quantile;
 use quasichain_chains::{Model, Shape};
@@ -7,7 +7,7 @@ use quasichain_chains::{Model, Shape};
 const CUSTOMERS: usize = 100;
 
 /// The uniforms of one path: a service time and an interarrival time for each later customer.
-pub(super) const DIMENSION: usize = 2 * (CUSTOMERS - 1);
+pub const DIMENSION: usize = 2 * (CUSTOMERS - 1);
 
 /// Half of Lindley's recurrence: an odd step adds a service, an even one waits for an arrival.
 /// `time` is exponential with mean 1.
@@ -18,8 +18,9 @@ fn half_step(load: f64, step: usize, wait: f64, time: f64) -> f64 {
 }
 
 /// The average wait of §4.1, with one uniform a step.
-pub(super) struct HalfSteps {
-    pub(super) load: f64,
+pub struct HalfSteps {
+    /// The load ρ.
+    pub load: f64,
 }
 
 impl Model for HalfSteps {
@@ -48,11 +49,11 @@ impl Model for HalfSteps {
 }
 
 /// The paper's values of ρ.
-pub(super) const LOADS: [f64; 3] = [0.2, 0.5, 0.8];
+pub const LOADS: [f64; 3] = [0.2, 0.5, 0.8];
 
 /// [`HalfSteps`] with an output for each load, so that methods without a sort draw their uniforms
 /// once for all three.
-pub(super) struct EveryLoad;
+pub struct EveryLoad;
 
 impl Model for EveryLoad {
     type State = [f64; 3];
@@ -84,8 +85,9 @@ impl Model for EveryLoad {
 }
 
 /// The average wait of §4.2, with `GROUP` customers and twice as many uniforms a step.
-pub(super) struct Groups<const GROUP: usize> {
-    pub(super) load: f64,
+pub struct Groups<const GROUP: usize> {
+    /// The load ρ.
+    pub load: f64,
 }
 
 impl<const GROUP: usize> Model for Groups<GROUP> {
@@ -128,7 +130,7 @@ impl<const GROUP: usize> Model for Groups<GROUP> {
 ///
 /// A customer who finds k others waits for k services. Before the next arrival, each further
 /// service ends with probability 1/(1 + ρ).
-pub(super) fn mean_wait(load: f64) -> f64 {
+pub fn mean_wait(load: f64) -> f64 {
     let service_first = 1.0 / (1.0 + load);
     let mut finds = vec![1.0];
     let mut total = 0.0;
@@ -147,13 +149,14 @@ pub(super) fn mean_wait(load: f64) -> f64 {
 
 /// A regenerative cycle of §4.3, with one uniform a step. Its outputs are the total wait and the
 /// number of waits above 1.
-pub(super) struct Cycle {
-    pub(super) load: f64,
+pub struct Cycle {
+    /// The load ρ.
+    pub load: f64,
 }
 
 impl Cycle {
     /// The means of the outputs: the stationary ones, times the 1/(1 − ρ) customers of a cycle.
-    pub(super) fn exact(&self) -> [f64; 2] {
+    pub fn exact(&self) -> [f64; 2] {
         let rho = self.load;
         [rho * rho / (1.0 - rho), rho * libm::exp(1.0 - 1.0 / rho)].map(|mean| mean / (1.0 - rho))
     }
