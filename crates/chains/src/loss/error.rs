@@ -113,6 +113,9 @@ pub enum SizeError {
         /// The most allowed.
         limit: f64,
     },
+    /// The computation was cancelled, or its time ran out.
+    #[error("stopped before there was any result: allow more time")]
+    Interrupted,
     /// The exact recursion would take too long.
     #[error(
         "the exact recursion needs {operations:.1e} operations, and the limit is {limit:.1e}; \

@@ -3,6 +3,7 @@
 use super::measures::Fate;
 use super::network::common_unit;
 use super::{Knapsack, Measures, Network, SizeError};
+use crate::Interrupt;
 
 /// The relative change of every link's blocking at which the iteration stops.
 const TOLERANCE: f64 = 1e-10;
@@ -87,9 +88,12 @@ impl<'a> Equations<'a> {
     }
 
     /// Updates each link in turn, and returns the sum of their ln G.
-    fn sweep(&self, x: &mut [f64]) -> f64 {
+    fn sweep(&self, x: &mut [f64], interrupt: &Interrupt) -> Result<f64, SizeError> {
         let mut ln_sum = 0.0;
         for station in &self.stations {
+            if interrupt.is_due() {
+                return Err(SizeError::Interrupted);
+            }
             let bandwidths = || station.users.iter().map(|&(_, bandwidth)| bandwidth);
             let offered = bandwidths().zip(self.reduced_loads(station, x));
             let link = Knapsack::tabulate(station.capacity, offered);
@@ -98,7 +102,7 @@ impl<'a> Equations<'a> {
             }
             ln_sum += link.ln_normalization();
         }
-        ln_sum
+        Ok(ln_sum)
     }
 
     fn most_sweeps(&self) -> Result<usize, SizeError> {
@@ -161,13 +165,19 @@ impl Network {
     /// A link holds more than 2²² times the greatest common divisor of its
     /// bandwidths.
     pub fn fixed_point(&self) -> Result<FixedPoint, SizeError> {
+        self.fixed_point_until(&Interrupt::default())
+    }
+
+    /// Like [`fixed_point`](Self::fixed_point), unless `interrupt` comes first.
+    #[doc(hidden)]
+    pub fn fixed_point_until(&self, interrupt: &Interrupt) -> Result<FixedPoint, SizeError> {
         let equations = Equations::new(self)?;
         let mut x = vec![0.0; equations.unknowns.iter().map(Vec::len).sum()];
         let mut accelerator = Accelerator { previous: None, reach: 1e4 };
         let (mut ln_normalization, mut converged) = (0.0, false);
         for left in (0..equations.most_sweeps()?).rev() {
             let before = x.clone();
-            ln_normalization = equations.sweep(&mut x);
+            ln_normalization = equations.sweep(&mut x, interrupt)?;
             let step: Vec<f64> = x.iter().zip(before).map(|(x, before)| x - before).collect();
             converged = step.iter().zip(&x).all(|(s, x)| s.abs() <= TOLERANCE * x.abs() + 1e-300);
             if converged || left == 0 {

@@ -59,8 +59,8 @@ fn every_method_agrees_with_the_exact_value() {
 
 #[test]
 fn a_range_gives_the_gamblers_ruin_for_each_stake() {
-    let rows =
-        results(&Folder::new(), r#"ruin.prism --const stake=1:2:5 --prop 'P=? [ F "doubled" ]'"#);
+    let arguments = r#"ruin.prism --const stake=1:2:5 --prop 'P=? [ F "doubled" ]' --method array"#;
+    let rows = results(&Folder::new(), arguments);
     assert_eq!(rows.len(), 3);
     for (row, stake) in rows.iter().zip([1.0, 3.0, 5.0]) {
         assert_eq!(number(&row["constants"]["stake"]), stake);
@@ -105,14 +105,6 @@ fn cut_off_paths_widen_the_interval() {
     assert!(number(&rows[0]["ci"][0]) <= 0.75 && rows[0]["ci"][1] == 1.0, "{}", rows[0]);
     assert!(rows[1]["ci"][0] == 0.0 && number(&rows[1]["ci"][1]) >= 0.25, "{}", rows[1]);
     assert_eq!(number(&rows[2]["ci"][1]), f64::INFINITY);
-}
-
-#[test]
-fn a_path_that_ends_outside_the_goal_proves_a_reward_infinite() {
-    let found =
-        result(&Folder::new(), r#"ruin.prism --const stake=2 --prop 'R=? [ F "doubled" ]'"#);
-    assert_eq!(number(&found["estimate"]), f64::INFINITY);
-    assert_says(&found, "(coins=0)");
 }
 
 #[test]

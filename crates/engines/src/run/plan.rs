@@ -188,6 +188,12 @@ impl Plan {
         Self { gate: Some(Arc::new(gate)), ..self }
     }
 
+    /// The plan with what is left of its time, after a set-up that started at `began`.
+    pub(crate) fn after_set_up(&self, began: Instant) -> Self {
+        let time_limit = self.time_limit.map(|limit| limit.saturating_sub(began.elapsed()));
+        Self { time_limit, ..self.clone() }
+    }
+
     /// What ends a run that starts at `began`.
     pub(crate) fn interrupt(&self, began: Instant) -> Interrupt {
         if let Some(meter) = &self.meter {

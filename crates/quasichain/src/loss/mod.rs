@@ -145,37 +145,41 @@ impl LossAnalysis {
         };
 
         let mut warnings = self.warnings.clone();
-        let quick = self.method == LossMethod::Auto && network.exact_cost().is_quick();
-        let (method, description, values) =
-            match if quick { LossMethod::Exact } else { self.method } {
-                LossMethod::Exact => {
-                    let refusal = |error| Error::new(error).with_help("pass --method rqmc");
-                    let measures = network.solve_exact().map_err(refusal)?;
-                    ("exact", "exact, by the Kaufman–Roberts recursion", solved(&measures))
+        let cost = network.exact_cost();
+        let in_time = context.work_limit().is_none_or(|limit| 2.0 * cost.operations() <= limit);
+        let quick = self.method == LossMethod::Auto && cost.is_quick() && in_time;
+        let (method, description, values) = match if quick {
+            LossMethod::Exact
+        } else {
+            self.method
+        } {
+            LossMethod::Exact => {
+                let refusal = |error| Error::new(error).with_help("pass --method rqmc");
+                let measures = network.solve_exact_until(&context.interrupt).map_err(refusal)?;
+                ("exact", "exact, by the Kaufman–Roberts recursion", solved(&measures))
+            }
+            LossMethod::FixedPoint => {
+                let fixed_point =
+                    network.fixed_point_until(&context.interrupt).map_err(Error::new)?;
+                if !fixed_point.converged() {
+                    warnings.push("the iteration did not settle: this is its last round".into());
                 }
-                LossMethod::FixedPoint => {
-                    let fixed_point = network.fixed_point().map_err(Error::new)?;
-                    if !fixed_point.converged() {
-                        warnings
-                            .push("the iteration did not settle: this is its last round".into());
-                    }
-                    let description =
-                        "the Erlang fixed point, an approximation with no error bound";
-                    ("fixed-point", description, solved(fixed_point.approximation()))
-                }
-                LossMethod::Contour => {
-                    let values = sampled(Contour::new().run(network, &plan))?;
-                    ("contour", "contour integral on shifted lattices", values)
-                }
-                LossMethod::MonteCarlo => {
-                    let values = sampled(Lookahead::new().monte_carlo().run(network, &plan))?;
-                    ("mc", "importance sampling on independent random numbers", values)
-                }
-                LossMethod::Auto | LossMethod::Rqmc => {
-                    let values = sampled(Lookahead::new().run(network, &plan))?;
-                    ("rqmc", "importance sampling on scrambled Sobol' points", values)
-                }
-            };
+                let description = "the Erlang fixed point, an approximation with no error bound";
+                ("fixed-point", description, solved(fixed_point.approximation()))
+            }
+            LossMethod::Contour => {
+                let values = sampled(Contour::new().run(network, &plan))?;
+                ("contour", "contour integral on shifted lattices", values)
+            }
+            LossMethod::MonteCarlo => {
+                let values = sampled(Lookahead::new().monte_carlo().run(network, &plan))?;
+                ("mc", "importance sampling on independent random numbers", values)
+            }
+            LossMethod::Auto | LossMethod::Rqmc => {
+                let values = sampled(Lookahead::new().run(network, &plan))?;
+                ("rqmc", "importance sampling on scrambled Sobol' points", values)
+            }
+        };
         let (network, method, description) = (network.clone(), method.into(), description.into());
         Ok(Findings::Loss(Box::new(Solution { network, method, description, warnings, values })))
     }

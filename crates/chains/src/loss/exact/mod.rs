@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use super::measures::Fate;
 use super::wide::Wide;
 use super::{Hop, Measures, Network, SizeError};
+use crate::Interrupt;
 use recursion::Part;
 
 /// G is at most exp(total load), so below this load plain `f64` cannot overflow.
@@ -90,6 +91,12 @@ impl Network {
     ///
     /// The network is past [`ExactCost::MAX_OPERATIONS`] or [`ExactCost::MAX_BYTES`].
     pub fn solve_exact(&self) -> Result<Measures, SizeError> {
+        self.solve_exact_until(&Interrupt::default())
+    }
+
+    /// Like [`solve_exact`](Self::solve_exact), unless `interrupt` comes first.
+    #[doc(hidden)]
+    pub fn solve_exact_until(&self, interrupt: &Interrupt) -> Result<Measures, SizeError> {
         let simplified = self.simplify();
         let parts = simplified.network().parts();
         let ExactCost { operations, bytes } = ExactCost::of(&parts);
@@ -103,8 +110,8 @@ impl Network {
         let mut fates = vec![Fate::NEVER_FITS; simplified.network().class_count()];
         let mut ln_normalization = 0.0;
         for part in &parts {
-            let (found, ln_sum) =
-                if part.may_overflow() { part.solve::<Wide>() } else { part.solve::<f64>() };
+            let solve = if part.may_overflow() { Part::solve::<Wide> } else { Part::solve::<f64> };
+            let (found, ln_sum) = solve(part, interrupt).ok_or(SizeError::Interrupted)?;
             part.classes.iter().zip(found).for_each(|(&class, fate)| fates[class] = fate);
             ln_normalization += ln_sum;
         }

@@ -4,9 +4,13 @@
 //! cⱼ q(c) = Σₖ bⱼₖ ρₖ q(c − bₖ). A row holds every occupancy of link 0. Taking j ≠ 0 makes each
 //! row a weighted sum of shifted earlier rows, which vectorizes.
 
+use crate::Interrupt;
 use crate::loss::Hop;
 use crate::loss::measures::Fate;
 use crate::loss::wide::Weight;
+
+/// The entries of the table between two looks at the interrupt.
+const POLL: usize = 1 << 14;
 
 /// A connected group of links, renumbered as the axes of the table.
 pub(super) struct Part {
@@ -56,13 +60,13 @@ impl Part {
         }
     }
 
-    /// The fate of each class, and ln G.
-    pub(super) fn solve<W: Weight>(&self) -> (Vec<Fate>, f64) {
+    /// The fate of each class, and ln G, unless `interrupt` comes first.
+    pub(super) fn solve<W: Weight>(&self, interrupt: &Interrupt) -> Option<(Vec<Fate>, f64)> {
         let thresholds = self.thresholds();
         let cells = quasichain_simd::dispatch(
             #[inline(always)]
-            || self.sweep::<W>(&thresholds),
-        );
+            || self.sweep::<W>(&thresholds, interrupt),
+        )?;
         let strides = strides(thresholds.iter().map(|levels| levels.len() + 1));
         let fate = |route: &Vec<Hop>| {
             let tests: Vec<_> = (route.iter())
@@ -78,9 +82,10 @@ impl Part {
                 *sum = sum.plus(weight);
             }
             let total = lost.plus(admitted);
-            Fate { lost: lost.over(total), admitted: admitted.over(total) }
+            (!interrupt.is_due())
+                .then(|| Fate { lost: lost.over(total), admitted: admitted.over(total) })
         };
-        (self.routes.iter().map(fate).collect(), sum(&cells).logarithm())
+        Some((self.routes.iter().map(fate).collect::<Option<_>>()?, sum(&cells).logarithm()))
     }
 
     fn terms(&self, axis: usize, row_strides: &[usize]) -> Vec<Term> {
@@ -100,7 +105,7 @@ impl Part {
     /// Runs the recursion and sums q into cells: one for each combination of the [`level`] of
     /// the free capacity on every axis, which is all that blocking depends on.
     #[inline(always)]
-    fn sweep<W: Weight>(&self, thresholds: &[Vec<u64>]) -> Vec<W> {
+    fn sweep<W: Weight>(&self, thresholds: &[Vec<u64>], interrupt: &Interrupt) -> Option<Vec<W>> {
         let sizes: Vec<usize> = self.capacities.iter().map(|&c| c as usize + 1).collect();
         let (width, axes) = (sizes[0], sizes.len());
         let row_strides = strides(sizes[1..].iter().copied());
@@ -112,11 +117,15 @@ impl Part {
         let mut cells = vec![W::ZERO; cell_strides[axes]];
         let mut row = vec![W::ZERO; width];
         let mut used = vec![0; axes];
-        let mut slot = 0;
+        let (mut slot, mut unpolled) = (0, 0);
         for _ in 0..row_strides[axes - 1] {
+            unpolled += width;
+            if unpolled >= POLL {
+                unpolled = (!interrupt.is_due()).then_some(0)?;
+            }
             row.fill(W::ZERO);
             match (1..axes).rfind(|&axis| used[axis] > 0) {
-                None => first_row(&mut row, &terms[0]),
+                None => first_row(&mut row, &terms[0], interrupt)?,
                 Some(axis) => {
                     let share = 1.0 / used[axis] as f64;
                     for term in &terms[axis] {
@@ -152,18 +161,22 @@ impl Part {
                 used[axis] = 0;
             }
         }
-        cells
+        Some(cells)
     }
 }
 
 /// The row where only link 0 is occupied.
-fn first_row<W: Weight>(row: &mut [W], terms: &[Term]) {
+fn first_row<W: Weight>(row: &mut [W], terms: &[Term], interrupt: &Interrupt) -> Option<()> {
     row[0] = W::ONE;
     for c in 1..row.len() {
+        if c % POLL == 0 && interrupt.is_due() {
+            return None;
+        }
         for term in terms.iter().filter(|term| term.hops.is_empty() && term.shift <= c) {
             row[c] = row[c].plus(row[c - term.shift].times(term.rate / c as f64));
         }
     }
+    Some(())
 }
 
 /// How many of a link's distinct bandwidths fit in `free` units.

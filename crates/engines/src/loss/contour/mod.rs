@@ -3,6 +3,8 @@
 mod kernel;
 mod saddle;
 
+use std::time::Instant;
+
 use quasichain_chains::loss::{Knapsack, Network, SizeError};
 use quasichain_lowdisc::{Lattice, RandomShift};
 
@@ -55,13 +57,22 @@ impl Contour {
             let (link, units) = (link.name().into(), link.capacity());
             return Err(SizeError::Capacity { link, units, limit }.into());
         }
-        let integrand = Cauchy::new(simplified.network(), &saddle::circles(simplified.network()));
+        let began = Instant::now();
+        let circles = saddle::circles(simplified.network(), &plan.interrupt(began));
+        let integrand = Cauchy::new(simplified.network(), &circles);
         let read = |class: &Option<usize>| {
             class
                 .map_or(Reading::Known(1.0), |class| Reading::Sampled { class, rounding: ROUNDING })
         };
         let readings: Vec<_> = simplified.classes().iter().map(read).collect();
-        replicate(network, plan, &self.source, &integrand, &readings, integrand.ln_scale)
+        replicate(
+            network,
+            &plan.after_set_up(began),
+            &self.source,
+            &integrand,
+            &readings,
+            integrand.ln_scale,
+        )
     }
 }
 

@@ -4,6 +4,7 @@
 //! Σₖ ρₖ exp(bₖ · t) − Σⱼ Cⱼ tⱼ − Σⱼ ln(1 − exp tⱼ). Any radii give the right integral, so an
 //! inexact minimum costs only variance.
 
+use quasichain_chains::Interrupt;
 use quasichain_chains::loss::Network;
 
 const SWEEPS: usize = 500;
@@ -16,8 +17,8 @@ pub(super) struct Circle {
     pub(super) curvature: f64,
 }
 
-/// Minimizes over one link at a time.
-pub(super) fn circles(network: &Network) -> Vec<Circle> {
+/// Minimizes over one link at a time. Any circles will do, so an `interrupt` just ends the search.
+pub(super) fn circles(network: &Network, interrupt: &Interrupt) -> Vec<Circle> {
     let users = network.users();
     let mut circles = vec![Circle { ln_radius: 0.0, curvature: 0.0 }; users.len()];
     for _ in 0..SWEEPS {
@@ -34,7 +35,7 @@ pub(super) fn circles(network: &Network) -> Vec<Circle> {
             moved = moved.max(step.abs() * circle.curvature.sqrt());
             circles[link] = circle;
         }
-        if moved < 1e-4 {
+        if moved < 1e-4 || interrupt.is_due() {
             break;
         }
     }

@@ -2,14 +2,14 @@
 
 use std::cmp::Reverse;
 use std::ops::RangeInclusive;
-use std::sync::atomic::Ordering;
 
+use quasichain_chains::Interrupt;
 use quasichain_chains::loss::{FixedPoint, Knapsack, Network};
 
 use super::kernel::{Guided, Tally};
 use super::rare::{Aim, RARE, UNAIMED};
 use super::tables::{CHUNK, Step, Stop, Table};
-use crate::{Error, Plan};
+use crate::Error;
 
 /// Counts are tabulated until they are this many times less likely than the typical one.
 const TAIL: f64 = 1e-18;
@@ -35,7 +35,11 @@ fn knapsack(capacity: u32, users: &[User]) -> Knapsack {
 }
 
 /// The `network` is simplified, and its fixed point has bounded its capacities.
-pub(super) fn design(network: &Network, guess: &FixedPoint, plan: &Plan) -> Result<Guided, Error> {
+pub(super) fn design(
+    network: &Network,
+    guess: &FixedPoint,
+    interrupt: &Interrupt,
+) -> Result<Guided, Error> {
     let capacities: Vec<u32> = network.links().iter().map(|link| link.capacity() as u32).collect();
     let mut users: Vec<Vec<User>> = (network.users().into_iter().enumerate())
         .map(|(link, users)| {
@@ -77,7 +81,7 @@ pub(super) fn design(network: &Network, guess: &FixedPoint, plan: &Plan) -> Resu
     let mut stops: Vec<Vec<Stop>> = windows.iter().map(|_| Vec::new()).collect();
     for (link, (users, layouts)) in users.iter().zip(&layouts).enumerate() {
         for (position, (user, (starts, width))) in users.iter().zip(layouts).enumerate() {
-            if plan.cancel_flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            if interrupt.is_due() {
                 return Err(Error::Interrupted);
             }
             let later = knapsack(*starts.end(), &users[position + 1..]);

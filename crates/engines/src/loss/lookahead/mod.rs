@@ -5,7 +5,9 @@ mod kernel;
 mod rare;
 mod tables;
 
-use quasichain_chains::loss::Network;
+use std::time::Instant;
+
+use quasichain_chains::loss::{Network, SizeError};
 use quasichain_lowdisc::NestedScramble;
 
 use super::LossReport;
@@ -56,9 +58,14 @@ impl Lookahead {
     /// [`Network::fixed_point`], or the tables would take more than 512 MiB.
     pub fn run(&self, network: &Network, plan: &Plan) -> Result<LossReport, Error> {
         plan.validate()?;
+        let began = Instant::now();
+        let interrupt = plan.interrupt(began);
         let simplified = network.simplify();
-        let guess = simplified.network().fixed_point()?;
-        let integrand = design::design(simplified.network(), &guess, plan)?;
+        let guess = match simplified.network().fixed_point_until(&interrupt) {
+            Err(SizeError::Interrupted) => return Err(Error::Interrupted),
+            guess => guess?,
+        };
+        let integrand = design::design(simplified.network(), &guess, &interrupt)?;
         let blocking = guess.approximation().blocking();
         let read = |class: &Option<usize>| match *class {
             None => Reading::Known(1.0),
@@ -69,7 +76,7 @@ impl Lookahead {
         let readings: Vec<_> = simplified.classes().iter().map(read).collect();
         // Solved links contribute their own G, which the fixed point has exactly.
         let ln_scale = *guess.approximation().ln_normalization();
-        replicate(network, plan, &self.source, &integrand, &readings, ln_scale)
+        replicate(network, &plan.after_set_up(began), &self.source, &integrand, &readings, ln_scale)
     }
 }
 
