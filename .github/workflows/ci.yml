@@ -14,6 +14,8 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       # The minimum supported version, which also keeps clippy's lints from drifting.
       - run: rustup toolchain install 1.95 --profile default && rustup default 1.95
       - run: bash .ci/run

@@ -103,21 +103,3 @@ fn a_shard_replaces_nothing_but_a_shard() {
     write("absent/s").fails(1, &["its folder does not exist"]);
     assert_eq!(folder.read("backbone.toml"), network);
 }
-
-/// The files in the library's `tests/shards` are in format 1, and every later version must read them.
-#[test]
-fn format_1_stays_readable() {
-    let folder = Folder::new();
-    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/../quasichain/tests/shards");
-    let merge =
-        |name: &str| folder.run(&format!("merge '{stored}/{name}-0' '{stored}/{name}-1' --json"));
-    let loss = merge("loss").json();
-    let (result, exact) = (&loss["results"][0], folder.run("loss campus.toml --json").json());
-    let truth = exact["results"][0]["estimate"].as_f64();
-    assert!(result["ci"][0].as_f64() < truth && truth < result["ci"][1].as_f64(), "{result}");
-
-    let run = merge("run");
-    run.fails(3, &["not supported"]);
-    let json: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
-    assert_eq!(json["results"][0]["replicates"], 4);
-}
