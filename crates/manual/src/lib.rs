@@ -23,6 +23,7 @@ pages! {
     discrepancy: "docs/discrepancy.md",
     discrete_chains: "docs/discrete-chains.md",
     intervals: "docs/intervals.md",
+    library: "docs/library.md",
     loss_networks: "docs/loss-networks.md",
     methods: "docs/methods.md",
     models: "docs/models.md",
