@@ -52,7 +52,7 @@ def check(release: str, target: Path) -> None:
     (package / "Cargo.toml").write_text(
         '[workspace]\n[package]\nname = "released"\nedition = "2024"\n[lib]\npath = "lib.rs"\n'
         '[dependencies]\nnalgebra = { version = "0.35", default-features = false }\n'
-        'libm = "0.2"\nnalgebra-sparse = "0.12"\nrand_chacha = "0.10"\n'
+        'libm = "0.2"\nnum-complex = "0.4"\nnalgebra-sparse = "0.12"\nrand_chacha = "0.10"\n'
         f'rand = {{ version = "0.10", default-features = false }}\n{crates}'
     )
     shutil.copy(ROOT / "Cargo.lock", package)
