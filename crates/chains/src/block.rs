@@ -100,6 +100,27 @@ pub trait BlockModel: Sync {
         Ok(false)
     }
 
+    /// How the model wants to be driven, if one of its steps is several jumps.
+    #[doc(hidden)]
+    fn pace(&self) -> Option<Pace> {
+        None
+    }
+
+    /// [`advance_block`](Self::advance_block) for the step that ends at the step limit, after
+    /// `jumps` jumps. The chains that go on are cut off there.
+    #[doc(hidden)]
+    fn advance_to_limit(
+        &self,
+        scratch: &mut Self::Scratch,
+        step: usize,
+        jumps: usize,
+        states: &mut [Self::State],
+        uniforms: &[f64],
+    ) -> Result<(), ModelError> {
+        let _ = jumps;
+        self.advance_block(scratch, step, states, uniforms)
+    }
+
     /// What the model has done with `scratch` so far, in nanoseconds on a typical core. It is
     /// worked out from counts and reads no clock, so that every machine plans a run alike.
     #[doc(hidden)]
@@ -121,6 +142,16 @@ pub trait BlockModel: Sync {
     fn is_complement(&self) -> bool {
         false
     }
+}
+
+/// How to drive a model whose step is several jumps. Its keys are never NaN.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Pace {
+    /// The jumps in a step. Step limits and trials count jumps.
+    pub stride: usize,
+    /// The most chains that it advances within a few milliseconds.
+    pub block: usize,
 }
 
 /// A fault that a model found in itself while it ran. It wraps the model's own error type.

@@ -32,6 +32,8 @@ pub mod math;
 mod model;
 mod vectorized;
 
+#[doc(hidden)]
+pub use block::Pace;
 pub use block::{BlockModel, ModelError};
 #[doc(hidden)]
 pub use interrupt::Interrupt;

@@ -14,7 +14,9 @@ pub struct CompiledChain {
     pub(super) form: Arc<Form>,
     pub(super) keys: Keys,
     leading: Arc<[usize]>,
-    initial: Arc<[State]>,
+    pub(super) initial: Arc<[State]>,
+    /// The [`Builder`](super::Builder) whose variables it has, or 0.
+    pub(super) builder: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -28,7 +30,7 @@ impl CompiledChain {
     #[doc(hidden)]
     pub fn new(form: &Arc<Form>) -> Self {
         let (initial, keys) = (Arc::clone(&form.initial), Keys::Given(Arc::new([])));
-        Self { form: Arc::clone(form), initial, keys, leading: Arc::new([]) }
+        Self { form: Arc::clone(form), initial, keys, leading: Arc::new([]), builder: 0 }
             .with_key_terms(vec![Term::Value(0.0)])
     }
 
@@ -65,6 +67,12 @@ impl CompiledChain {
         if opaque {
             read.extend(0..form.variables.len());
         }
+        self.scored(lead, read)
+    }
+
+    /// Sorts by `lead`, then by the variables in `read` and those that drive them.
+    pub(super) fn scored(self, lead: Option<RewardForm>, read: Vec<usize>) -> Self {
+        let form = &self.form;
         let lead =
             lead.unwrap_or_else(|| RewardForm::of_term(form, Term::Value(0.0), Term::Value(0.0)));
         let leading = score::by_influence(read, form);
@@ -104,6 +112,11 @@ impl CompiledChain {
     /// Whether an expression over `form` can read this chain's states.
     pub(super) fn owns(&self, form: Option<&Arc<Form>>) -> bool {
         form.is_none_or(|form| Arc::ptr_eq(form, &self.form))
+    }
+
+    /// The nanoseconds that one key takes on a typical core.
+    pub(super) fn key_work(&self) -> f64 {
+        10.0 + 2.0 * self.leading.len() as f64
     }
 
     fn evaluate_key(&self, state: &State, axis: usize) -> f64 {

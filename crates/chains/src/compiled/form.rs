@@ -61,6 +61,16 @@ pub struct Assignment {
     pub at: Location,
 }
 
+impl Command {
+    /// The nodes of all its terms.
+    pub(super) fn size(&self) -> usize {
+        let size = |update: &Update| {
+            update.term.size() + update.assignments.iter().map(|a| a.term.size()).sum::<usize>()
+        };
+        self.condition.size() + self.updates.iter().map(size).sum::<usize>()
+    }
+}
+
 impl Form {
     /// Takes time in proportion to the size of the terms.
     pub fn new(

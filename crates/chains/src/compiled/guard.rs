@@ -56,11 +56,15 @@ pub(super) fn split(term: &Term) -> (Vec<Bounds>, Vec<&Term>) {
 }
 
 /// What the range tests of a condition say about each variable.
+#[derive(Clone)]
 pub(super) struct Known(pub(super) Vec<Bounds>);
 
 impl Known {
     pub(super) fn of(condition: &Term) -> Self {
-        let mut all = split(condition).0;
+        Self::merged(split(condition).0)
+    }
+
+    pub(super) fn merged(mut all: Vec<Bounds>) -> Self {
         all.sort_unstable();
         let meet = |a: Bounds, b: &Bounds| (a.0, a.1.max(b.1), a.2.min(b.2));
         Self(all.chunk_by(|a, b| a.0 == b.0).map(|own| own.iter().fold(own[0], meet)).collect())
@@ -217,22 +221,47 @@ impl Guards {
                 } else if position >= done {
                     let parties = &self.parties[slot.action as usize];
                     done = parties[0].end;
-                    self.list_parties(parties, passed, words, enabled)?;
+                    let passes =
+                        |&position: &usize| passed[position / 64] >> (position % 64) & 1 != 0;
+                    self.list_parties(parties, passes, words, enabled)?;
                 }
             }
         }
         Ok(())
     }
 
+    /// The slots of each command that moves alone, and of each synchronized action.
+    pub(super) fn units(&self) -> impl Iterator<Item = &[Slot]> {
+        self.slots.chunk_by(|a, b| a.action == b.action && !a.alone)
+    }
+
+    /// Replaces `enabled` by the part of the list that the unit which starts with `first` makes up.
+    pub(super) fn list_unit(
+        &self,
+        first: &Slot,
+        words: &[u64],
+        enabled: &mut Enabled,
+    ) -> Result<()> {
+        enabled.clear();
+        if first.alone {
+            enabled.extend(self.each[first.command as usize].holds(words)?.then_some(*first));
+            return Ok(());
+        }
+        let passes = |&position: &usize| {
+            let guard = &self.each[self.slots[position].command as usize];
+            guard.ranges.iter().all(|test| test.holds(words))
+        };
+        self.list_parties(&self.parties[first.action as usize], passes, words, enabled)
+    }
+
     #[inline]
     fn list_parties(
         &self,
         parties: &[Range<usize>],
-        passed: &[u64],
+        passes: impl Fn(&usize) -> bool + Copy,
         words: &[u64],
         enabled: &mut Enabled,
     ) -> Result<()> {
-        let passes = |&position: &usize| passed[position / 64] >> (position % 64) & 1 != 0;
         if !parties[1..].iter().all(|party| party.clone().any(|position| passes(&position))) {
             return Ok(());
         }

@@ -25,6 +25,11 @@ impl Location {
         Self { source: Arc::clone(source), start: span.start as u32, end: span.end as u32 }
     }
 
+    /// A part of a model that has no text, such as "reaction 2".
+    pub(super) fn named(name: &str) -> Self {
+        Self::new(&Arc::new(Source { name: name.into(), text: name.into() }), 0..name.len())
+    }
+
     /// From the start of this stretch to the end of `last`.
     #[doc(hidden)]
     pub fn through(&self, last: &Self) -> Self {
@@ -75,6 +80,9 @@ impl Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.source.name == self.source.text {
+            return f.write_str(self.file());
+        }
         write!(f, "{}:{}:{}", self.file(), self.line(), self.column())
     }
 }

@@ -1,9 +1,12 @@
 //! Chains given by expressions: integer variables, and transitions that each have a guard, a
 //! weight and an update.
 
+mod block;
+mod builder;
 mod chain;
 mod code;
 mod error;
+mod expr;
 mod form;
 mod guard;
 mod interval;
@@ -11,6 +14,7 @@ mod interval;
 pub mod limits;
 mod location;
 mod op;
+mod outflow;
 mod rate_bound;
 mod rewards;
 mod row;
@@ -19,8 +23,11 @@ mod state;
 mod term;
 mod update;
 
+pub use block::{BlockScratch, BlockStep, Path};
+pub use builder::Builder;
 pub use chain::CompiledChain;
 pub use error::{Error, ErrorKind};
+pub use expr::{Expr, Var};
 pub use location::Location;
 pub use state::State;
 // What a front end compiles to.

@@ -3,7 +3,7 @@
 use super::limits::INTEGER;
 
 /// An operation on two numbers. Booleans are 0 and 1, and the roundings ignore the second.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[doc(hidden)]
 pub enum Op {
     Add,
@@ -75,6 +75,12 @@ impl Op {
             Self::Floor | Self::Ceil | Self::Round => format!("{a:e} does not round to an integer"),
             _ => format!("integer overflow: the result from {a} and {b} is beyond ±{INTEGER}"),
         }
+    }
+
+    /// Whether there are operands for which the result is undefined.
+    pub(super) fn may_fail(self) -> bool {
+        use Op::{Ceil, Floor, IntAdd, IntMultiply, IntPower, IntSubtract, Mod, Round};
+        matches!(self, IntAdd | IntSubtract | IntMultiply | IntPower | Mod | Floor | Ceil | Round)
     }
 
     pub fn compares(self) -> bool {

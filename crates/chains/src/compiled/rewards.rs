@@ -34,6 +34,15 @@ impl RewardItem {
         let (guard, value) = (Guard::new(&condition, variables), Code::new(&term, variables));
         Self { condition, term, guard, value, at: at.clone() }
     }
+
+    pub(super) fn variables(&self, into: &mut Vec<usize>) {
+        self.condition.variables(into);
+        self.term.variables(into);
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.condition.size() + self.term.size()
+    }
 }
 
 impl PartialEq for RewardItem {
@@ -98,24 +107,35 @@ impl RewardForm {
     /// Every measure is a mean, so a transition's reward can be paid in advance, weighted by its
     /// probability or rate. That takes the noise of the choice out of the estimate.
     pub(super) fn value(&self, state: &State) -> Result<f64> {
-        let (form, words, transitions) = (&self.form, &state.words[..], self.transitions());
-        let mut earned = 0.0;
-        if !transitions.is_empty() {
+        let (form, words, mut earned) = (&self.form, &state.words[..], 0.0);
+        if !self.transitions().is_empty() {
             let mut enabled = Enabled::new();
             form.guards.list(words, &mut enabled)?;
             for slots in enabled.chunk_by(|a, b| a.action == b.action) {
                 let action = slots[0].action as usize;
-                let own = transitions.get(transitions.partition_point(|own| own.0.end <= action));
-                if let Some((_, items)) = own.filter(|own| own.0.contains(&action)) {
-                    let flow = form.flow(slots, words)?;
-                    if flow > 0.0 {
-                        earned += flow * total(items, words)?;
-                    }
+                if !self.of_action(action).is_empty() {
+                    earned += self.of_flow(action, form.flow(slots, words)?, words)?;
                 }
             }
             earned *= form.choice_probability(&enabled);
         }
-        Ok(total(&self.rewards.states, words)? + earned)
+        Ok(self.of_state(words)? + earned)
+    }
+
+    #[inline]
+    pub(super) fn of_state(&self, words: &[u64]) -> Result<f64> {
+        total(&self.rewards.states, words)
+    }
+
+    pub(super) fn of_action(&self, action: usize) -> &[RewardItem] {
+        let all = self.transitions();
+        let own = all.get(all.partition_point(|own| own.0.end <= action));
+        own.filter(|own| own.0.contains(&action)).map_or(&[], |own| &own.1)
+    }
+
+    /// What `action` earns if its transitions weigh `flow` in all.
+    pub(super) fn of_flow(&self, action: usize, flow: f64, words: &[u64]) -> Result<f64> {
+        Ok(if flow > 0.0 { flow * total(self.of_action(action), words)? } else { 0.0 })
     }
 
     /// Bounds on the value in reachable states, by interval arithmetic.
@@ -143,8 +163,7 @@ impl RewardForm {
     pub(super) fn variables(&self, into: &mut Vec<usize>) {
         let Rewards { states, transitions } = &*self.rewards;
         for item in states.iter().chain(transitions.iter().flat_map(|(_, items)| items)) {
-            item.condition.variables(into);
-            item.term.variables(into);
+            item.variables(into);
         }
         for action in transitions.iter().flat_map(|(range, _)| &self.form.actions[range.clone()]) {
             for &command in action.parties.iter().flatten() {
@@ -202,7 +221,11 @@ impl Form {
 
     /// Names the state in an error.
     #[inline]
-    fn explained<T>(&self, result: Result<T>, state: &State) -> std::result::Result<T, ModelError> {
+    pub(super) fn explained<T>(
+        &self,
+        result: Result<T>,
+        state: &State,
+    ) -> std::result::Result<T, ModelError> {
         result.map_err(|error| ModelError::new(self.in_state(error, state)))
     }
 }

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::error::Result;
 use super::guard::{Enabled, Slot};
+use super::update::UpdateCode;
 use super::{Error, ErrorKind, Form, State, Update, limits};
 use crate::discrete::{Row, Time};
 
@@ -27,6 +28,14 @@ pub(super) struct Offers {
     pub(super) updates: SmallVec<[Offer; 16]>,
     /// Where each party's updates end.
     ends: SmallVec<[usize; 8]>,
+}
+
+impl Offers {
+    pub(super) fn parties(&self) -> impl Iterator<Item = &[Offer]> {
+        self.ends
+            .iter()
+            .scan(0, |start, &end| Some(&self.updates[std::mem::replace(start, end)..end]))
+    }
 }
 
 impl Form {
@@ -109,12 +118,10 @@ impl Form {
         if !self.gather(slots, words, &mut offers)? {
             return Ok(0.0);
         }
-        let (mut flow, mut start) = (1.0, 0);
-        for &end in &offers.ends {
-            flow *= offers.updates[start..end].iter().map(|offer| offer.weight).sum::<f64>();
-            start = end;
-        }
-        Ok(flow)
+        Ok(offers
+            .parties()
+            .map(|party| party.iter().map(|offer| offer.weight).sum::<f64>())
+            .product())
     }
 
     /// A DTMC picks evenly among the enabled commands, where each combination of commands that
@@ -133,7 +140,12 @@ impl Form {
     /// Fills `offers` from the enabled commands of one action, and returns whether every party has
     /// something to offer. The weights of a blocked action need not make sense.
     #[inline]
-    fn gather(&self, slots: &[Slot], words: &[u64], offers: &mut Offers) -> Result<bool> {
+    pub(super) fn gather(
+        &self,
+        slots: &[Slot],
+        words: &[u64],
+        offers: &mut Offers,
+    ) -> Result<bool> {
         offers.ends.clear();
         offers.updates.clear();
         for party in slots.chunk_by(|a, b| a.party == b.party) {
@@ -188,14 +200,18 @@ impl Form {
         Error::new(ErrorKind::BadNumber(weight), &update.at, message)
     }
 
-    fn update(&self, offer: &Offer) -> &Update {
+    pub(super) fn update(&self, offer: &Offer) -> &Update {
         &self.commands[offer.command as usize].updates[offer.update as usize]
     }
 
     #[inline(always)]
+    pub(super) fn code(&self, offer: &Offer) -> &UpdateCode {
+        &self.codes[offer.command as usize].updates[offer.update as usize]
+    }
+
+    #[inline(always)]
     pub(super) fn apply(&self, offer: &Offer, words: &[u64], target: &mut [u64]) -> Result<()> {
-        let code = &self.codes[offer.command as usize].updates[offer.update as usize];
-        if code.apply(&self.variables, words, target) {
+        if self.code(offer).apply(&self.variables, words, target) {
             return Ok(());
         }
         Err(self.update(offer).fault(&self.variables, words))

@@ -18,6 +18,10 @@ pub(super) struct UpdateCode {
     edits: Box<[Edit]>,
     /// The other assignments, each after its variable.
     computed: Box<[(usize, Code)]>,
+    /// The variables that it assigns to.
+    pub(super) targets: Box<[u32]>,
+    /// Whether one of them is shifted, so that the state changes for certain.
+    shifts: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,7 +97,23 @@ impl UpdateCode {
             }
         }
         let weight = Code::new(&update.term, variables);
-        Self { weight, checks: checks.into(), edits: edits.into(), computed: computed.into() }
+        let targets = update.assignments.iter().map(|a| a.variable as u32).collect();
+        let shifts = update.assignments.iter().any(|a| a.shift().is_some_and(|by| by != 0));
+        let (checks, edits, computed) = (checks.into(), edits.into(), computed.into());
+        Self { weight, checks, edits, computed, targets, shifts }
+    }
+
+    /// Whether the update changes the state, or `None` on a fault.
+    #[inline(always)]
+    pub(super) fn moves(&self, variables: &[Variable], words: &[u64]) -> Option<bool> {
+        let differs = |edit: &Edit| words[edit.word] & !edit.keep != edit.add;
+        let mut moves = self.shifts || self.edits.iter().any(differs);
+        for (index, code) in &self.computed {
+            let Variable { low, high, field, .. } = variables[*index];
+            let value = Some(code.run(words).ok()? as i64).filter(|v| (low..=high).contains(v))?;
+            moves |= value != field.get(words);
+        }
+        self.checks.iter().all(|check| check.holds(words)).then_some(moves)
     }
 
     /// Changes `target`, in which this update's variables are still as in `words`. Returns false

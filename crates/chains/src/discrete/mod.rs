@@ -48,6 +48,7 @@ pub use function::{Coordinates, FnChain};
 pub use jump::JumpModel;
 pub use listed::DiscreteModel;
 pub use matrix::{Entries, MatrixChain};
+pub(crate) use measure::Kind;
 pub use measure::Measure;
 pub use poisson::PoissonWeights;
 pub use reward::{Reward, Set};

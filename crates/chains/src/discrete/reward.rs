@@ -14,7 +14,7 @@ type TransitionFn<S> = Arc<dyn Fn(&S, &S) -> f64 + Send + Sync>;
 #[derive(Clone)]
 pub struct Reward<S> {
     earned: Earned<S>,
-    pub(super) bound: Option<f64>,
+    pub(crate) bound: Option<f64>,
     indicator: bool,
     /// The same reward as an expression, which the block step can evaluate.
     pub(crate) form: Option<RewardForm>,

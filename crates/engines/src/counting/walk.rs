@@ -89,6 +89,7 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
             }
             watch.measure(|| Step {
                 number: step,
+                jumps: 1,
                 chains: occupancy.chains(),
                 work: SCRAMBLE_WORK + OUTPUT_WORK * shape.outputs() as f64 + occupancy.take_work(),
             })?;

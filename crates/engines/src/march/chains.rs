@@ -3,7 +3,7 @@
 use std::mem;
 use std::ops::Range;
 
-use quasichain_chains::{BlockModel, Shape};
+use quasichain_chains::{BlockModel, Pace, Shape};
 use rand::SeedableRng;
 
 use super::{BLOCK, Demand, Independent, Ledger, Supply};
@@ -44,6 +44,7 @@ enum Ties {
 pub(crate) struct Chains<'a, M: BlockModel> {
     model: &'a M,
     shape: Shape,
+    pace: Option<Pace>,
     limit: Limit,
     watch: &'a Watch<'a>,
     scratch: M::Scratch,
@@ -58,6 +59,8 @@ pub(crate) struct Chains<'a, M: BlockModel> {
     measured: f64,
     stopped: Vec<bool>,
     ties: Ties,
+    /// Chains are run ahead only while there are at most this many.
+    scout_up_to: usize,
     pub(crate) ledger: Ledger,
 }
 
@@ -66,6 +69,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         Self {
             model,
             shape: model.block_shape(),
+            pace: model.pace(),
             limit,
             watch,
             scratch: M::Scratch::default(),
@@ -77,6 +81,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             measured: 0.0,
             stopped: vec![false; BLOCK],
             ties: Ties::Ignored,
+            scout_up_to: usize::MAX,
             ledger,
         }
     }
@@ -106,24 +111,24 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             .map_err(|_| Error::OutOfMemory { size: count as u64 })?;
         self.ledger.open_batch(count);
         self.step(0, count, supply)?;
-        self.continue_from(0, true, supply)?;
+        self.continue_from(0, supply)?;
+        // A whole batch has stopped in time, so there is little left for scouts to find.
+        self.scout_up_to = 0;
         self.ledger.close_batch(count);
         Ok(())
     }
 
-    fn continue_from(
-        &mut self,
-        from: usize,
-        scout: bool,
-        supply: &mut dyn Supply,
-    ) -> Result<(), Error> {
+    fn continue_from(&mut self, from: usize, supply: &mut dyn Supply) -> Result<(), Error> {
         let unbounded = self.shape.horizon().is_none();
-        for step in from..self.shape.horizon().unwrap_or(self.limit.steps) {
+        for step in from..self.shape.horizon().unwrap_or(self.limit.steps.div_ceil(self.stride())) {
             if self.states.is_empty() {
                 return Ok(());
             }
-            if unbounded && scout && self.limit.scouts_at(step) {
+            let unexplored = unbounded && self.states.len() <= self.scout_up_to;
+            if unexplored && self.limit.scouts_at(step * self.stride()) {
                 self.scout(step)?;
+                // Scouts drawn from much the same chains would stop as well.
+                self.scout_up_to = self.states.len() / 2;
             }
             self.step(step + 1, self.states.len(), supply)?;
         }
@@ -143,10 +148,22 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         let mut scouts = Self::new(self.model, ledger, self.limit, self.watch);
         scouts.states.extend(self.states.iter().step_by(self.states.len().div_ceil(8)).cloned());
         mem::swap(&mut scouts.scratch, &mut self.scratch);
+        scouts.scout_up_to = 0;
         let mut stream = Stream::seed_from_u64(step as u64);
-        let outcome = scouts.continue_from(step, false, &mut Independent::new(&mut stream));
+        let outcome = scouts.continue_from(step, &mut Independent::new(&mut stream));
         self.scratch = scouts.scratch;
         outcome
+    }
+
+    /// The jumps in one step of the model.
+    fn stride(&self) -> usize {
+        self.pace.map_or(1, |pace| pace.stride)
+    }
+
+    /// The jumps that a chain has made after `step`.
+    fn jumps(&self, step: usize) -> usize {
+        let limit = if self.shape.horizon().is_none() { self.limit.steps } else { usize::MAX };
+        step.saturating_mul(self.stride()).min(limit)
     }
 
     /// Takes `count` chains to `step`, and drops those that stop there.
@@ -165,16 +182,29 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             && Some(step) != self.shape.horizon();
 
         let mut kept = 0;
-        for first in (0..count).step_by(BLOCK) {
-            if first % (64 * BLOCK) == 0 && (count > BLOCK || step.is_multiple_of(16)) {
+        let size = self.pace.map_or(BLOCK, |pace| pace.block.min(BLOCK));
+        let last =
+            step > 0 && self.shape.horizon().is_none() && self.jumps(step) == self.limit.steps;
+        let to_limit = last.then(|| self.limit.steps - self.jumps(step - 1));
+        for first in (0..count).step_by(size) {
+            if self.pace.is_some() {
+                self.watch.check()?;
+                self.measure(step, count, None)?;
+            } else if first % (64 * BLOCK) == 0 && (count > BLOCK || step.is_multiple_of(16)) {
                 self.watch.check()?;
             }
-            let block = first..count.min(first + BLOCK);
+            let block = first..count.min(first + size);
             let uniforms = supply.block(first, block.len())?;
             let (model, scratch) = (self.model, &mut self.scratch);
-            match step {
-                0 => model.initial_block(scratch, block.len(), uniforms, &mut self.states),
-                _ => model.advance_block(scratch, step, &mut self.states[block.clone()], uniforms),
+            match (step, to_limit) {
+                (0, _) => model.initial_block(scratch, block.len(), uniforms, &mut self.states),
+                (_, None) => {
+                    model.advance_block(scratch, step, &mut self.states[block.clone()], uniforms)
+                }
+                (_, Some(jumps)) => {
+                    let states = &mut self.states[block.clone()];
+                    model.advance_to_limit(scratch, step, jumps, states, uniforms)
+                }
             }
             .map_err(Error::at(step))?;
             let Some(states) = self.states.get(block.clone()) else {
@@ -188,7 +218,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             let any_stopped = model
                 .stop_block(scratch, step, states, &mut self.stopped[..block.len()])
                 .map_err(Error::at(step))?;
-            if any_stopped || !sorted_next {
+            if self.pace.is_none() && (any_stopped || !sorted_next) {
                 self.check_keys(step, block.clone())?;
             }
             self.pay(step, block.clone())?;
@@ -196,10 +226,26 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         }
         self.states.truncate(kept);
         self.survivors.truncate(kept);
+        self.measure(step, count, Some(kept))
+    }
+
+    /// Tells a trial of the work so far in a step of `count` chains. At its end, `kept` go on.
+    #[inline]
+    fn measure(&mut self, step: usize, count: usize, kept: Option<usize>) -> Result<(), Error> {
         self.watch.measure(|| {
             let before = mem::replace(&mut self.measured, self.model.work(&self.scratch));
-            let work = step_work(self.shape, count, self.arranger.is_some());
-            Step { number: step, chains: kept as u64, work: work + self.measured - before }
+            let width =
+                if step == 0 { self.shape.initial_uniforms() } else { self.shape.uniforms() };
+            let shape =
+                if self.pace.is_some() { self.shape.with_uniforms(width) } else { self.shape };
+            let own =
+                kept.map_or(0.0, |_| step_work(shape, count, self.arranger.is_some(), self.pace));
+            Step {
+                number: self.jumps(step),
+                jumps: kept.map_or(0, |_| self.stride()),
+                chains: kept.unwrap_or(count) as u64,
+                work: own + self.measured - before,
+            }
         })
     }
 

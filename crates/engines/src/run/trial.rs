@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use quasichain_chains::{Interrupt, Shape};
+use quasichain_chains::{Interrupt, Pace, Shape};
 
 use super::{Plan, Report};
 use crate::Error;
@@ -19,6 +19,8 @@ pub(crate) const OUTPUT_WORK: f64 = 6.0;
 const BLOCK_WORK: f64 = 100.0;
 /// Drawing one independent uniform, and handling its chain.
 const UNIFORM_WORK: f64 = 6.0;
+/// Drawing one of the many uniforms of a step that is several jumps.
+const DRAW_WORK: f64 = 2.0;
 /// Sorting one chain on one key.
 const SORT_WORK: f64 = 15.0;
 
@@ -26,16 +28,19 @@ const SORT_WORK: f64 = 15.0;
 const FIRST_COUNT: f64 = 4.0;
 
 /// The engine's own share of the work in a step of `count` listed chains.
-pub(crate) fn step_work(shape: Shape, count: usize, sorted: bool) -> f64 {
+pub(crate) fn step_work(shape: Shape, count: usize, sorted: bool, pace: Option<Pace>) -> f64 {
     let block = BLOCK_WORK + OUTPUT_WORK * shape.outputs() as f64;
-    let uniforms = UNIFORM_WORK * (count * shape.uniforms()) as f64;
+    let (each, size) = pace.map_or((UNIFORM_WORK, BLOCK), |pace| (DRAW_WORK, pace.block));
+    let uniforms = each * (count * shape.uniforms()) as f64;
     let sort = SCRAMBLE_WORK * shape.uniforms() as f64 + SORT_WORK * (count * shape.keys()) as f64;
-    block * count.div_ceil(BLOCK) as f64 + uniforms + if sorted { sort } else { 0.0 }
+    block * count.div_ceil(size) as f64 + uniforms + if sorted { sort } else { 0.0 }
 }
 
 /// One step of a replicate.
 pub(crate) struct Step {
     pub(crate) number: usize,
+    /// The jumps that it stands for, or 0 for a report on a step that is under way.
+    pub(crate) jumps: usize,
     /// The chains that go on.
     pub(crate) chains: u64,
     pub(crate) work: f64,
@@ -128,7 +133,7 @@ impl Meter {
         }
         trial.work += step.work;
         trial.steps = trial.steps.max(step.number);
-        trial.chain_steps += step.chains as f64;
+        trial.chain_steps += step.chains as f64 * step.jumps as f64;
         trial.running = step.chains;
         if trial.work > self.cap { Err(Error::Interrupted) } else { Ok(()) }
     }

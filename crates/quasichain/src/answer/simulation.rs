@@ -1,5 +1,6 @@
 //! The forms in which a chain can be simulated, and the engines that run them.
 
+use quasichain_chains::compiled::BlockStep;
 use quasichain_chains::discrete::{Chain, ChainError, JumpModel, StepModel, Uniformization};
 use quasichain_chains::{BlockModel, ModelError};
 use quasichain_display::number;
@@ -39,6 +40,8 @@ impl Engine {
 }
 
 pub(super) enum Simulation<'a, C: Chain> {
+    /// Several jumps at a time, from the expressions of a compiled chain.
+    Block(BlockStep),
     /// A step at a time, on cached rows.
     Steps(StepModel<&'a C>),
     /// A jump at a time with sampled times, on cached rows.
@@ -55,7 +58,7 @@ impl<'a, C: Chain> Simulation<'a, C> {
             }
             jumps => Self::Jumps(jumps?),
         };
-        Ok(vec![rows])
+        Ok(BlockStep::new(chain, measures)?.map(Self::Block).into_iter().chain([rows]).collect())
     }
 
     pub(super) fn run(
@@ -70,6 +73,7 @@ impl<'a, C: Chain> Simulation<'a, C> {
                 CountingRqmc::new().run(model, plan)
             }
             Self::Steps(model) => run_listed(model, engine, sort, plan),
+            Self::Block(model) => run_listed(model, engine, sort, plan),
             Self::Jumps(model) => run_listed(model, engine, sort, plan),
         }
     }
@@ -124,6 +128,7 @@ impl<'a, C: Chain> Simulation<'a, C> {
     /// How it moves, in words, where there is a choice.
     pub(super) fn describe(&self) -> Option<String> {
         match self {
+            Self::Block(_) => Some("jump by jump, compiled".into()),
             Self::Jumps(_) => Some("jump by jump".into()),
             Self::Steps(model) => (model.uniformization_rate())
                 .map(|rate| format!("uniformized at rate {}", number::significant(rate, 5))),
