@@ -109,6 +109,11 @@ impl CompiledChain {
         &self.form
     }
 
+    /// Whether every variable has a range of its own, narrower than that of an `int`.
+    pub(crate) fn is_finite(&self) -> bool {
+        self.form.variables.iter().all(|variable| variable.high.abs_diff(variable.low) < 1 << 31)
+    }
+
     /// Whether an expression over `form` can read this chain's states.
     pub(super) fn owns(&self, form: Option<&Arc<Form>>) -> bool {
         form.is_none_or(|form| Arc::ptr_eq(form, &self.form))

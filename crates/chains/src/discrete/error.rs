@@ -75,7 +75,7 @@ pub enum ChainError {
     RateExceeded { state: String, rate: f64, bound: f64 },
 
     /// A path ended outside the goal, which proves that the reward until the goal is infinite.
-    #[error("the expected reward is infinite: state {state} is absorbing and outside the goal")]
+    #[error("the expected reward is infinite: state {state} is absorbing and outside any goal")]
     InfiniteReward { state: String },
 
     /// The measure needs a [`JumpModel`](super::JumpModel).
@@ -87,6 +87,10 @@ pub enum ChainError {
         "simulation jump by jump needs a continuous-time chain and a measure with a time bound"
     )]
     NeedsSteps,
+
+    /// The measure needs the [`ExactSolver`](super::ExactSolver).
+    #[error("a long-run average, or a total reward that falls for ever, needs the exact solver")]
+    NeedsSolver,
 
     /// The computation was cancelled, or its time ran out.
     #[error("stopped before there was any result: allow more time")]

@@ -95,6 +95,9 @@ impl<C: Chain> JumpModel<C> {
     #[doc(hidden)]
     pub fn joint(chain: C, measures: &[Measure<C::State>]) -> Result<Self, ModelError> {
         let joint = Joint::new(&chain, measures)?;
+        if joint.longest.is_long_run() {
+            return Err(ChainError::NeedsSolver.into());
+        }
         let opens_late = matches!(joint.longest.kind, Kind::Until { from, .. } if from > 0.0);
         if chain.time() == Time::Discrete || (joint.longest.horizon().is_none() && !opens_late) {
             return Err(ChainError::NeedsSteps.into());

@@ -13,9 +13,15 @@ pub(crate) enum Kind {
     Instantaneous(f64),
     Cumulative(f64),
     Average(f64),
-    Next,
-    Until { from: f64, to: f64 },
+    /// The state after so many transitions.
+    Next(u32),
+    Until {
+        from: f64,
+        to: f64,
+    },
     RewardUntil,
+    Total,
+    LongRun,
 }
 
 /// Where a state lies with respect to the sets of a measure.
@@ -91,7 +97,13 @@ impl<S> Measure<S> {
     ///
     /// A transition from a state to itself counts, and an absorbing state is its own successor.
     pub fn next(goal: Set<S>) -> Self {
-        Self { goal: Some(goal), ..Self::of_rewards(Kind::Next, []) }
+        Self::after(1, goal)
+    }
+
+    /// The probability of being in `goal` after exactly so many `transitions`, up to 10⁹. They are
+    /// counted as for [`next`](Self::next), so a CTMC goes by its embedded chain.
+    pub fn after(transitions: u32, goal: Set<S>) -> Self {
+        Self { goal: Some(goal), ..Self::of_rewards(Kind::Next(transitions), []) }
     }
 
     /// The mean of each reward earned before the first visit to `goal`.
@@ -102,11 +114,53 @@ impl<S> Measure<S> {
         Self { goal: Some(goal), ..Self::of_rewards(Kind::RewardUntil, rewards) }
     }
 
+    /// The mean of each reward earned over all time.
+    ///
+    /// It is infinite if the chain can reach a closed class of states that earns anything.
+    pub fn total(rewards: impl IntoIterator<Item = Reward<S>>) -> Self {
+        Self::of_rewards(Kind::Total, rewards)
+    }
+
+    /// The limit of the [`average`](Self::average) of each reward. That of an
+    /// [indicator](Reward::indicator) is a steady-state probability.
+    ///
+    /// The chain may be periodic, and may have several closed classes.
+    ///
+    /// ```
+    /// use quasichain_chains::discrete::{ExactSolver, FnChain, Measure, Reward};
+    ///
+    /// let cycle = FnChain::dtmc(0_u8, |&n, row| row.push((n + 1) % 3, 1.0));
+    /// let mean = Measure::long_run([Reward::new(|&n: &u8| f64::from(n))]);
+    /// assert_eq!(ExactSolver::new().solve(&cycle, &mean)?.value(0), 1.0);
+    /// # Ok::<(), quasichain_chains::ModelError>(())
+    /// ```
+    pub fn long_run(rewards: impl IntoIterator<Item = Reward<S>>) -> Self {
+        Self::of_rewards(Kind::LongRun, rewards)
+    }
+
+    /// The same measure with another [horizon](Self::horizon), for one point of a curve. A window
+    /// of one instant stays one. A measure that takes no time is returned as it is.
+    #[must_use]
+    pub fn with_horizon(self, time: f64) -> Self {
+        let kind = match self.kind {
+            Kind::Instantaneous(_) => Kind::Instantaneous(time),
+            Kind::Cumulative(_) => Kind::Cumulative(time),
+            Kind::Average(_) if time == 0.0 => Kind::Instantaneous(0.0),
+            Kind::Average(_) => Kind::Average(time),
+            Kind::Until { from, to } if from == to && from > 0.0 => {
+                Kind::Until { from: time, to: time }
+            }
+            Kind::Until { from, .. } => Kind::Until { from, to: time },
+            kind => kind,
+        };
+        Self { kind, ..self }
+    }
+
     /// The probability that the event of [`reach`](Self::reach), [`until`](Self::until) or
     /// [`next`](Self::next) does not happen. On any other measure it leads to
     /// [`ChainError::NoComplement`].
     ///
-    /// It is computed as 1 minus the event's probability, so a tiny one has few correct digits.
+    /// The exact solver computes it directly, so a tiny one keeps its relative accuracy.
     ///
     /// ```
     /// use quasichain_chains::discrete::{ExactSolver, FnChain, Measure, Set};
@@ -130,7 +184,12 @@ impl<S> Measure<S> {
 
     /// Whether this is the probability of a path event, and not a reward or a distribution.
     pub fn is_probability(&self) -> bool {
-        matches!(self.kind, Kind::Next | Kind::Until { .. })
+        matches!(self.kind, Kind::Next(_) | Kind::Until { .. })
+    }
+
+    /// Whether this is a [long-run](Self::long_run) average.
+    pub fn is_long_run(&self) -> bool {
+        self.kind == Kind::LongRun
     }
 
     /// Whether this is a [complement](Self::complement). A path that is cut off then counts as 1.
@@ -156,7 +215,7 @@ impl<S> Measure<S> {
         match self.kind {
             Kind::Instantaneous(time) | Kind::Cumulative(time) | Kind::Average(time) => Some(time),
             Kind::Until { to, .. } => to.is_finite().then_some(to),
-            Kind::Next | Kind::RewardUntil => None,
+            Kind::Next(_) | Kind::RewardUntil | Kind::Total | Kind::LongRun => None,
         }
     }
 
@@ -182,8 +241,15 @@ impl<S> Measure<S> {
                 }
                 ChainError::require(from <= to, "the window's end", to, "at least its start")
             }
-            Kind::Next | Kind::RewardUntil => Ok(()),
+            Kind::Next(transitions) => check_time(Time::Discrete, transitions.into()),
+            Kind::RewardUntil | Kind::Total | Kind::LongRun => Ok(()),
         }
+    }
+
+    /// Whether the two have the same rewards, in the same order.
+    pub(super) fn has_rewards_of(&self, other: &Self) -> bool {
+        self.rewards.len() == other.rewards.len()
+            && self.rewards.iter().zip(&other.rewards).all(|(a, b)| a.is_same_as(b))
     }
 
     /// Whether the two have the same goal and the same allowed states.

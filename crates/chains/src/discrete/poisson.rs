@@ -47,7 +47,11 @@ impl PoissonWeights {
             "from 0 to 10^9",
         )?;
         check_precision(precision)?;
+        Ok(Self::unchecked(mean, precision))
+    }
 
+    /// The same for a valid mean, and a precision down to 10⁻²⁸³.
+    pub(super) fn unchecked(mean: f64, precision: f64) -> Self {
         let (lowest, mut terms) = terms_around_mode(mean, precision * 1e-24);
         let mut tails = vec![0.0; terms.len() + 1];
         for index in (0..terms.len()).rev() {
@@ -64,7 +68,7 @@ impl PoissonWeights {
             start += 1;
         }
         let (terms, tails) = (terms[start..end].to_vec(), tails[start..=end].to_vec());
-        Ok(Self { first: lowest + start, terms, tails, head, excess })
+        Self { first: lowest + start, terms, tails, head, excess }
     }
 
     /// The first k with a weight.

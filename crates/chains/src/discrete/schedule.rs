@@ -28,9 +28,9 @@ impl Schedule {
             Kind::Instantaneous(time) => window(time, time, 1.0),
             Kind::Cumulative(time) => window(0.0, (time - 1.0).max(0.0), time.min(1.0)),
             Kind::Average(time) => window(1.0, time, 1.0 / time),
-            Kind::Next => window(1.0, 1.0, 1.0),
+            Kind::Next(transitions) => window(transitions.into(), transitions.into(), 1.0),
             Kind::Until { from, to } => window(from, to, 1.0),
-            Kind::RewardUntil => window(0.0, f64::INFINITY, 1.0),
+            Kind::RewardUntil | Kind::Total | Kind::LongRun => window(0.0, f64::INFINITY, 1.0),
         }
     }
 
@@ -63,17 +63,6 @@ impl Schedule {
             Self::InTime(weights) | Self::Sojourn(weights, _) if step > weights.last() => 0.0,
             Self::InTime(weights) => weights.at_least(step),
             Self::Sojourn(weights, factor) => weights.at_least(step + 1) * factor,
-        }
-    }
-
-    /// The sum of the weights of the steps after `step`, in a schedule that has a last step.
-    pub(super) fn weight_after(&self, step: usize) -> f64 {
-        let last = self.last().unwrap_or(step);
-        match self {
-            Self::Window { first, weight, .. } => {
-                weight * (last + 1).saturating_sub((step + 1).max(*first)) as f64
-            }
-            _ => (step + 1..=last).rev().fold(0.0, |sum, later| sum + self.weight(later)),
         }
     }
 

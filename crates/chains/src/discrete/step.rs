@@ -118,7 +118,8 @@ impl<C: Chain> StepModel<C> {
         let mut model = Self { chain, joint, start, clock, schedules, last: None, truncation };
         let longest = &model.joint.longest;
         match (longest.kind, model.chain.time(), longest.horizon()) {
-            (Kind::RewardUntil | Kind::Until { from: 0.0, .. }, _, None) => {
+            (Kind::LongRun, ..) => return Err(ChainError::NeedsSolver.into()),
+            (Kind::RewardUntil | Kind::Total | Kind::Until { from: 0.0, .. }, _, None) => {
                 model.clock = Clock::Changes
             }
             (Kind::Until { from, to }, Time::Continuous, _) if 0.0 < from && from < to => {
@@ -216,10 +217,19 @@ impl<C: Chain> StepModel<C> {
             return Ok(Some(0));
         }
         let exit = self.exit_weight(state, row)?;
-        if exit == 0.0 {
-            return Err(ChainError::InfiniteReward { state: self.chain.describe(state) }.into());
+        let infinite = || ChainError::InfiniteReward { state: self.chain.describe(state) };
+        if exit == 0.0 && self.joint.longest.kind != Kind::Total {
+            return Err(infinite().into());
         }
         self.joint.longest.push_rewards(&self.chain, state, values)?;
+        if exit == 0.0 {
+            // An absorbing state earns for ever. Only the solver can say that the total is −∞.
+            return match &values[start..] {
+                rewards if rewards.iter().all(|&reward| reward == 0.0) => Ok(Some(0)),
+                rewards if rewards.iter().all(|&reward| reward >= 0.0) => Err(infinite().into()),
+                _ => Err(ChainError::NeedsSolver.into()),
+            };
+        }
         values[start..].iter_mut().for_each(|value| *value /= exit);
         Ok(None)
     }
@@ -268,8 +278,10 @@ impl<C: Chain> DiscreteModel for StepModel<C> {
     ) -> Result<Option<usize>, ModelError> {
         let (pays, stop) = match self.joint.longest.kind {
             Kind::Until { from, .. } => self.inspect_until(from, state, row)?,
-            Kind::Next => (self.joint.longest.place(state)?.goal, None),
-            Kind::RewardUntil => return self.inspect_reward_until(state, row, values),
+            Kind::Next(_) => (self.joint.longest.place(state)?.goal, None),
+            Kind::RewardUntil | Kind::Total => {
+                return self.inspect_reward_until(state, row, values);
+            }
             _ => return self.joint.longest.push_rewards(&self.chain, state, values).map(|()| None),
         };
         values.push(f64::from(pays));
@@ -277,7 +289,7 @@ impl<C: Chain> DiscreteModel for StepModel<C> {
     }
 
     fn may_stop(&self) -> bool {
-        matches!(self.joint.longest.kind, Kind::Until { .. } | Kind::RewardUntil)
+        matches!(self.joint.longest.kind, Kind::Until { .. } | Kind::RewardUntil | Kind::Total)
     }
 
     fn values(&self) -> usize {

@@ -179,6 +179,6 @@ impl<C: Chain> Explorer<'_, C> {
 }
 
 /// The next value in (0, 1) of the SplitMix64 generator.
-fn uniform(seed: &mut u64) -> f64 {
+pub(super) fn uniform(seed: &mut u64) -> f64 {
     ((quasichain_simd::mix::next(seed) >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
 }

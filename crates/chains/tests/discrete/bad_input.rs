@@ -83,7 +83,7 @@ fn the_exact_solver_keeps_to_its_limits() {
     let solver = ExactSolver::new().max_states(1000);
     let never = Measure::reach(f64::INFINITY, Set::new(|_| false));
     assert_says(solver.solve(&infinite_servers(), &never), "more than 1000 states");
-    assert_says(solver.distribution(&queue(1), 4e8), "operations");
+    assert_says(solver.work_limit(10_000).distribution(&queue(1), 4e8), "operations");
     assert_says(solver.distribution(&queue(1), 1e300), "steps");
 }
 

@@ -171,12 +171,12 @@ fn the_default_rate_covers_the_first_jumps_of_a_quiet_queue() {
 }
 
 #[test]
-fn a_tiny_complement_is_within_its_stated_error() {
-    for time in [1.0, 15.0, 18.0, 20.0] {
+fn a_tiny_complement_keeps_its_relative_accuracy() {
+    for time in [1.0, 15.0, 20.0, 200.0] {
         let stays = Measure::reach(time, at(1)).complement();
         let solution = ExactSolver::new().solve(&stages(), &stays).unwrap();
         assert_close(solution.value(0), libm::exp(-2.0 * time), solution.truncation_error(0));
-        assert!(solution.truncation_error(0) < 1e-14);
+        assert!(solution.truncation_error(0) < 1e-11 * solution.value(0));
     }
 }
 

@@ -97,13 +97,10 @@ fn each_truncation_error_is_what_a_constant_reward_loses() {
             let settings = Uniformization::new().precision(1e-3);
             let model = StepModel::uniformized(machine(), measure.clone(), settings).unwrap();
             let exact = ExactSolver::new().precision(1e-3).solve(&machine(), &measure).unwrap();
-            for (value, bound) in [
-                (limit(&model)[0], model.truncation_error(0)),
-                (exact.value(0), exact.truncation_error(0)),
-            ] {
-                let lost = whole - value;
-                assert!(0.9 * bound < lost && lost < bound + 1e-12, "{measure:?}: {lost} {bound}");
-            }
+            let (lost, bound) = (whole - limit(&model)[0], model.truncation_error(0));
+            assert!(0.9 * bound < lost && lost < bound + 1e-12, "{measure:?}: {lost} {bound}");
+            assert!(exact.lower(0) <= whole && whole <= exact.upper(0), "{measure:?}: {exact:?}");
+            assert!(exact.truncation_error(0) < 1.01e-3 * whole, "{measure:?}: {exact:?}");
         }
     }
 }

@@ -124,11 +124,12 @@ impl Estimand {
             Kind::Instantaneous(_) | Kind::Cumulative(_) | Kind::Average(_) => {
                 (timed, Aim::Rewards)
             }
-            Kind::Next => (Clock::Steps, Aim::Rewards),
+            Kind::Next(1) => (Clock::Steps, Aim::Rewards),
             Kind::Until { .. } if joint.outputs[0].is_instant() => (timed, Aim::Rewards),
             Kind::Until { from: 0.0, to: f64::INFINITY } => (Clock::Stopped, Aim::Reach(0.0)),
             Kind::Until { from, .. } => (timed, Aim::Reach(from)),
             Kind::RewardUntil => (Clock::Mean, Aim::RewardUntil),
+            Kind::Next(_) | Kind::Total | Kind::LongRun => return None,
         };
         if aim == Aim::Rewards && longest.is_probability() {
             // The goal matters at single instants, so it is read like a reward.
@@ -149,7 +150,7 @@ impl Estimand {
             };
             // Under `Clock::Steps` an integral includes the step at which it is read.
             match (output.kind, clock) {
-                (Kind::Next, _) => readings.push(Reading { time: 1.0, ..at }),
+                (Kind::Next(_), _) => readings.push(Reading { time: 1.0, ..at }),
                 (Kind::Cumulative(0.0), Clock::Steps) => {}
                 (Kind::Cumulative(_), Clock::Steps) => {
                     readings.push(Reading { time: time - 1.0, ..integral() });

@@ -1,80 +1,63 @@
 //! The exact solver.
 
 mod absorption;
-mod elimination;
+mod bounds;
+mod budget;
+mod components;
+mod dispatch;
+mod double;
 mod graph;
+mod linear;
+mod long_run;
+mod region;
+mod rewards;
+mod solution;
+mod space;
 mod transient;
 
-use graph::Graph;
+use bounds::Tolerance;
+use budget::{Budget, is_limit};
+use graph::{Explorer, Graph, Start, Task};
+use solution::Answer;
+pub use solution::{Extremes, Qualitative, Solution};
+pub use space::{StateIndices, StateSpace, StateValues};
+use transient::Mode;
 
 use super::chain::compare;
-use super::measure::{Kind, check_time};
+use super::measure::check_time;
 use super::poisson::check_precision;
-use super::{Chain, ChainError, Measure, Time};
-use crate::ModelError;
+use super::{Chain, ChainError, Measure};
+use crate::{Interrupt, ModelError};
 
-/// Computes a [`Measure`] numerically, from the sparse rows of the states that matter.
+/// Computes a [`Measure`] numerically, with a lower and an upper bound.
 ///
-/// With a time bound, it carries the distribution forward and lists a state only when probability
-/// arrives there, so the state space may be infinite. A CTMC is uniformized at a rate that grows as
-/// faster states turn up, and probabilities below 10⁻⁴⁰ are dropped and counted as error.
-///
-/// With no time bound, it lists every state that is reachable outside the goal. It eliminates
-/// states while the rows stay sparse, and iterates on the rest until two bounds meet.
+/// It lists the likeliest states first, and only as many as the tolerance needs, so the state space
+/// may be infinite. A tiny probability keeps its relative accuracy, down to about 10⁻²⁵⁰. A long or
+/// stiff horizon costs little on a small chain, and on a large one only until it has settled. What
+/// is exactly 0, 1 or infinite comes out as that.
 ///
 /// It fails with [`ChainError::TooLarge`] beyond 5 million states, 20 transitions for each state
-/// allowed, or 2·10¹⁰ operations. The limits can be changed.
+/// allowed, or 2·10¹⁰ operations. The limits can be changed. No result depends on the machine or
+/// on the number of threads.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct ExactSolver {
     max_states: usize,
     work_limit: u64,
-    precision: f64,
+    precision: Option<f64>,
+    tolerance: Tolerance,
+    threads: usize,
 }
 
 impl Default for ExactSolver {
     fn default() -> Self {
-        Self { max_states: 5_000_000, work_limit: 20_000_000_000, precision: 1e-20 }
-    }
-}
-
-/// The values of a measure, from an [`ExactSolver`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct Solution {
-    values: Vec<f64>,
-    errors: Vec<f64>,
-    states: usize,
-}
-
-impl Solution {
-    /// The value of output number `output`.
-    ///
-    /// # Panics
-    ///
-    /// If the measure has no such output.
-    pub fn value(&self, output: usize) -> f64 {
-        self.values[output]
-    }
-
-    /// The values of all outputs.
-    pub fn values(&self) -> &[f64] {
-        &self.values
-    }
-
-    /// A bound on what truncation adds to or takes from an output. It takes a reward with no
-    /// declared bound to be bounded by its largest value in the solution. It leaves out rounding,
-    /// except for an allowance on a [complement](Measure::complement).
-    ///
-    /// # Panics
-    ///
-    /// If the measure has no such output.
-    pub fn truncation_error(&self, output: usize) -> f64 {
-        self.errors[output]
-    }
-
-    /// The number of states that the solver listed.
-    pub fn states(&self) -> usize {
-        self.states
+        Self {
+            max_states: 5_000_000,
+            work_limit: 20_000_000_000,
+            precision: None,
+            tolerance: Tolerance { relative: 1e-12, absolute: 0.0 },
+            threads: 1,
+        }
     }
 }
 
@@ -84,21 +67,39 @@ impl ExactSolver {
         Self::default()
     }
 
-    /// Sets the most states to list, up to 2³² − 1. Each takes about 100 bytes, and each
-    /// transition 12.
+    /// Sets the most states to list, up to 2³² − 1. Each takes about 300 bytes, and each
+    /// transition 36.
     pub fn max_states(self, max_states: usize) -> Self {
         Self { max_states, ..self }
     }
 
-    /// Sets the most operations to spend. One is a visit to a state or a transition, and takes
-    /// about a nanosecond.
+    /// Sets the most operations that one call may spend, the listing of states included. One takes
+    /// about a nanosecond of one core. The solver gives up early when it can foresee that they
+    /// will not do.
     pub fn work_limit(self, work_limit: u64) -> Self {
         Self { work_limit, ..self }
     }
 
-    /// Sets ε, the Poisson probability that uniformization leaves out. The default is 10⁻²⁰.
+    /// Sets ε, the most Poisson probability that uniformization leaves out. By default it follows
+    /// from the tolerance and the size of the value.
     pub fn precision(self, precision: f64) -> Self {
-        Self { precision, ..self }
+        Self { precision: Some(precision), ..self }
+    }
+
+    /// Sets how far a bound may lie from the value, as a fraction of the value. The default is
+    /// 10⁻¹². Of this and the absolute tolerance, the looser counts.
+    pub fn relative_tolerance(self, relative: f64) -> Self {
+        Self { tolerance: Tolerance { relative, ..self.tolerance }, ..self }
+    }
+
+    /// Sets how far a bound may lie from the value. The default is 0.
+    pub fn absolute_tolerance(self, absolute: f64) -> Self {
+        Self { tolerance: Tolerance { absolute, ..self.tolerance }, ..self }
+    }
+
+    /// Sets the number of threads, or with 0 takes one for each core. The default is 1.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Computes `measure` on `chain`.
@@ -111,28 +112,88 @@ impl ExactSolver {
         chain: &C,
         measure: &Measure<C::State>,
     ) -> Result<Solution, ModelError> {
-        measure.validate(chain)?;
-        check_precision(self.precision)?;
-        let (mut graph, start) = Graph::new(chain, *self)?;
-        let (mut values, mut errors) = match measure.kind {
-            Kind::Next => (vec![next(&mut graph, measure, &start)?], vec![0.0]),
-            Kind::Until { from, to } => {
-                let (value, error) = until(&mut graph, measure, start, from, to)?;
-                (vec![value.min(1.0)], vec![error])
-            }
-            Kind::RewardUntil => absorption::solve(&mut graph, measure, &start)?,
-            _ => rewards(&mut graph, measure, &start)?,
-        };
-        if measure.is_complement() {
-            // What was a relative rounding error of the event is an absolute one of its complement.
-            errors[0] += values[0] * f64::EPSILON * (4.0 + (graph.budget.spent as f64).sqrt());
-            values[0] = (1.0 - values[0]).max(0.0);
+        let measures = std::slice::from_ref(measure);
+        let solution = self.solve_each(chain, measures, false, &Interrupt::default()).remove(0)?;
+        solution.limit.clone().map_or(Ok(solution), |limit| Err(limit.into()))
+    }
+
+    /// Computes each of `measures` on `chain`, within one limit on work and until `interrupt`.
+    ///
+    /// They share the states that are listed. Those with a time bound also share one pass, if their
+    /// sets are clones of one another, as [`Measure::with_horizon`] makes them.
+    ///
+    /// A measure that reaches a limit after it has some bounds gives those, and names the
+    /// [limit](Solution::limit). Otherwise its result is an error, as from [`solve`](Self::solve).
+    pub fn solve_all<C: Chain>(
+        &self,
+        chain: &C,
+        measures: &[Measure<C::State>],
+        interrupt: &Interrupt,
+    ) -> Vec<Result<Solution, ModelError>> {
+        self.solve_each(chain, measures, true, interrupt)
+    }
+
+    fn solve_each<C: Chain>(
+        &self,
+        chain: &C,
+        measures: &[Measure<C::State>],
+        takes_wide_bounds: bool,
+        interrupt: &Interrupt,
+    ) -> Vec<Result<Solution, ModelError>> {
+        let tasks = Task::of_all(measures);
+        let invalid =
+            |measure: &Measure<C::State>| measure.validate(chain).err().map(|e| Err(e.into()));
+        let mut results: Vec<_> = measures.iter().map(invalid).collect();
+        let explored = self.with_graph(chain, measures, interrupt, &mut |graph, start, budget| {
+            budget.takes_wide_bounds = takes_wide_bounds;
+            solve_tasks(graph, &tasks, start, &mut results, budget);
+            Ok(())
+        });
+        let failure = || explored.clone().err().map(Err);
+        results.into_iter().filter_map(|result| result.or_else(failure)).collect()
+    }
+
+    /// Whether `measure` is a probability of exactly 0 or 1, or an infinite reward, as far as the
+    /// limits and `interrupt` let the solver find out. That is often far cheaper than its value:
+    /// one trap, however unlikely, makes a reward infinite.
+    ///
+    /// # Errors
+    ///
+    /// If the chain or the measure is invalid.
+    pub fn qualitative<C: Chain>(
+        &self,
+        chain: &C,
+        measure: &Measure<C::State>,
+        interrupt: &Interrupt,
+    ) -> Result<Qualitative, ModelError> {
+        match self.ask(chain, measure, interrupt, dispatch::qualitative) {
+            Err(error) if is_limit(&error) => Ok(Qualitative::Unknown),
+            answer => answer,
         }
-        Ok(Solution { values, errors, states: graph.len() })
+    }
+
+    /// The largest rate and rewards over all the states that `measure` observes, unless they are
+    /// beyond the limits or one of them is faulty.
+    ///
+    /// # Errors
+    ///
+    /// If the measure is invalid, or the interrupt is due.
+    #[doc(hidden)]
+    pub fn extremes<C: Chain>(
+        &self,
+        chain: &C,
+        measure: &Measure<C::State>,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Extremes>, ModelError> {
+        measure.validate(chain)?;
+        match self.ask(chain, measure, interrupt, dispatch::extremes) {
+            Err(error) if error.downcast_ref() == Some(&ChainError::Interrupted) => Err(error),
+            extremes => Ok(extremes.ok()),
+        }
     }
 
     /// The states that have positive probability at `time`, in state order, with their
-    /// probabilities.
+    /// probabilities. For a CTMC, states may be left out that have 10⁻²⁰ in all.
     ///
     /// # Errors
     ///
@@ -143,111 +204,121 @@ impl ExactSolver {
         time: f64,
     ) -> Result<Vec<(C::State, f64)>, ModelError> {
         check_time(chain.time(), time)?;
-        check_precision(self.precision)?;
-        let (mut graph, start) = Graph::new(chain, *self)?;
-        let (weights, _) =
-            transient::occupy(&mut graph, &start, Kind::Instantaneous(time), time, None)?;
-        let mut states: Vec<_> =
-            positive(&weights).map(|(id, p)| (graph.state(id).clone(), p)).collect();
-        states.sort_by(|a, b| compare(chain, &a.0, &b.0));
-        Ok(states)
+        self.validate()?;
+        Budget::run(*self, &Interrupt::default(), |budget| {
+            budget.takes_wide_bounds = false;
+            let (mut explorer, start) = Explorer::start(chain, &[], budget)?;
+            let law = transient::distribution(&mut explorer, &start, time, budget)?;
+            let state = |(id, p): (u32, f64)| (explorer.store.state(id as usize).clone(), p);
+            let mut states: Vec<_> = law.into_iter().map(state).collect();
+            states.iter_mut().for_each(|state| chain.store_key(&mut state.0));
+            states.sort_by(|a, b| compare(chain, &a.0, &b.0));
+            Ok(states)
+        })
     }
-}
 
-/// The states that have weight, by number.
-fn positive(weights: &[f64]) -> impl Iterator<Item = (usize, f64)> {
-    weights.iter().copied().enumerate().filter(|entry| entry.1 > 0.0)
-}
-
-fn rewards<C: Chain>(
-    graph: &mut Graph<C>,
-    measure: &Measure<C::State>,
-    start: &[f64],
-) -> Result<(Vec<f64>, Vec<f64>), ModelError> {
-    let horizon = measure.horizon().unwrap_or(0.0);
-    let (weights, error) = transient::occupy(graph, start, measure.kind, horizon, None)?;
-    let mut values = vec![0.0; measure.outputs()];
-    let mut largest = vec![0.0_f64; measure.outputs()];
-    let mut rewards = Vec::new();
-    for (id, weight) in positive(&weights) {
-        rewards.clear();
-        measure.push_rewards(graph.chain, graph.state(id), &mut rewards)?;
-        for ((value, largest), reward) in values.iter_mut().zip(&mut largest).zip(&rewards) {
-            *value += weight * reward;
-            *largest = largest.max(reward.abs());
+    fn validate(&self) -> Result<(), ChainError> {
+        let Tolerance { relative, absolute } = self.tolerance;
+        for (name, value) in
+            [("the relative tolerance", relative), ("the absolute tolerance", absolute)]
+        {
+            ChainError::require(
+                value >= 0.0 && value.is_finite(),
+                name,
+                value,
+                "finite and at least 0",
+            )?;
         }
+        self.precision.map_or(Ok(()), check_precision)
     }
-    let bounds = measure.rewards.iter().zip(largest).map(|(r, largest)| r.bound.unwrap_or(largest));
-    Ok((values, bounds.map(|bound| bound * error).collect()))
+
+    /// Puts a `question` about one measure.
+    fn ask<C: Chain, R: Send>(
+        &self,
+        chain: &C,
+        measure: &Measure<C::State>,
+        interrupt: &Interrupt,
+        question: fn(&mut dyn Graph, &Task, &Start, &mut Budget) -> Result<R, ModelError>,
+    ) -> Result<R, ModelError> {
+        measure.validate(chain)?;
+        let measures = std::slice::from_ref(measure);
+        let task = &Task::of_all(measures)[0];
+        self.with_graph(chain, measures, interrupt, &mut |graph, start, budget| {
+            question(graph, task, start, budget)
+        })
+    }
+
+    fn with_graph<C: Chain, R: Send>(
+        &self,
+        chain: &C,
+        measures: &[Measure<C::State>],
+        interrupt: &Interrupt,
+        job: &mut Job<R>,
+    ) -> Result<R, ModelError> {
+        self.validate()?;
+        Budget::run(*self, interrupt, |budget| {
+            let (mut explorer, start) = Explorer::start(chain, measures, budget)?;
+            job(&mut explorer, &start, budget)
+        })
+    }
 }
 
-fn next<C: Chain>(
-    graph: &mut Graph<C>,
-    measure: &Measure<C::State>,
-    start: &[f64],
-) -> Result<f64, ModelError> {
-    let mut value = 0.0;
-    for (id, probability) in positive(start) {
-        let node = graph.expand(id)?;
-        let stay = if node.exit == 0.0 { 1.0 } else { node.stay };
-        let mut hit = if measure.place(graph.state(id))?.goal { stay } else { 0.0 };
-        for (target, weight) in graph.moves(node) {
-            hit += if measure.place(graph.state(target))?.goal { weight } else { 0.0 };
-        }
-        value += probability * hit / (node.exit + stay);
-    }
-    Ok(value)
-}
+type Job<'a, R> =
+    dyn FnMut(&mut dyn Graph, &Start, &mut Budget) -> Result<R, ModelError> + Send + 'a;
 
-/// The probability of [`Measure::until`] and its error: first to the window, then through it.
-fn until<C: Chain>(
-    graph: &mut Graph<C>,
-    measure: &Measure<C::State>,
-    mut start: Vec<f64>,
-    from: f64,
-    to: f64,
-) -> Result<(f64, f64), ModelError> {
-    let mut first_error = 0.0;
-    if from > 0.0 {
-        let barred = |state: &C::State| Ok(!measure.place(state)?.allowed);
-        (start, first_error) =
-            transient::occupy(graph, &start, Kind::Instantaneous(from), from, Some(&barred))?;
-        if graph.chain.time() == Time::Continuous {
-            // A CTMC entered its state before the window opened.
-            for (id, probability) in start.iter_mut().enumerate() {
-                if *probability > 0.0 && barred(graph.state(id))? {
-                    *probability = 0.0;
-                }
+/// Fills the `results` that are missing, with one pass for all tasks of one mode.
+fn solve_tasks(
+    graph: &mut dyn Graph,
+    tasks: &[Task],
+    start: &Start,
+    results: &mut [Option<Result<Solution, ModelError>>],
+    budget: &mut Budget,
+) {
+    let tolerance = budget.settings.tolerance;
+    // Tasks leave their group after a fault, which may be that of only one of them.
+    let mut is_alone = vec![false; tasks.len()];
+    while let Some(first) = results.iter().position(Option::is_none) {
+        let mode = Mode::of(&tasks[first]).filter(|_| !is_alone[first]);
+        let joins = |&at: &usize| {
+            at == first || (mode.is_some() && results[at].is_none() && Mode::of(&tasks[at]) == mode)
+        };
+        let group: Vec<usize> = (first..tasks.len()).filter(joins).collect();
+        budget.reached = None;
+        let answers = match mode {
+            Some(mode) => {
+                let tasks: Vec<Task> = group.iter().map(|&at| tasks[at].clone()).collect();
+                dispatch::solve_together(graph, mode, &tasks, start, tolerance, budget)
             }
+            None => {
+                dispatch::solve(graph, &tasks[first], start, tolerance, budget).map(|a| vec![a])
+            }
+        };
+        let solution = |answer: Answer| {
+            let is_within_tolerance = answer.outputs.iter().all(|&output| tolerance.is_met(output));
+            // Bounds this narrow are as good as rounding allows, whatever was cut short afterwards.
+            let is_narrow = |output: &bounds::Bounds| {
+                tolerance.is_met(*output) || output.error() <= 1e-9 * output.magnitude()
+            };
+            let limit = budget.reached.clone().filter(|_| !answer.outputs.iter().all(is_narrow));
+            let values = answer.outputs.iter().map(|output| output.value).collect();
+            Solution {
+                answer,
+                values,
+                states: graph.rows().states(),
+                work: 0,
+                is_within_tolerance,
+                limit,
+            }
+        };
+        match answers {
+            Ok(answers) => {
+                group.iter().zip(answers).for_each(|(&at, a)| results[at] = Some(Ok(solution(a))))
+            }
+            Err(error) if group.len() > 1 && !is_limit(&error) => {
+                group.iter().for_each(|&at| is_alone[at] = true)
+            }
+            Err(error) => group.iter().for_each(|&at| results[at] = Some(Err(error.clone()))),
         }
     }
-    if to.is_infinite() {
-        let (values, errors) = absorption::solve(graph, measure, &start)?;
-        return Ok((values[0], first_error + errors[0]));
-    }
-    let ends = |state: &C::State| measure.place(state).map(|place| place.goal || !place.allowed);
-    let window = Kind::Until { from: 0.0, to: to - from };
-    let (weights, error) = transient::occupy(graph, &start, window, to - from, Some(&ends))?;
-    let mut value = 0.0;
-    for (id, weight) in positive(&weights) {
-        value += if measure.place(graph.state(id))?.goal { weight } else { 0.0 };
-    }
-    Ok((value, first_error + error))
-}
-
-/// The count of operations, against its limit.
-struct Budget {
-    spent: u64,
-    limit: u64,
-}
-
-impl Budget {
-    fn spend(&mut self, work: usize) -> Result<(), ChainError> {
-        self.spent += work as u64;
-        if self.spent > self.limit { Err(self.exceeded()) } else { Ok(()) }
-    }
-
-    fn exceeded(&self) -> ChainError {
-        ChainError::TooLarge { what: "operations", limit: self.limit }
-    }
+    results.iter_mut().flatten().flatten().for_each(|solution| solution.work = budget.spent());
 }

@@ -1,0 +1,65 @@
+//! The choice between taking steps and squaring.
+
+use super::problem::{Outcome, Pass, Problem};
+use super::squaring::Squaring;
+use super::{backward, forward};
+use crate::discrete::ChainError;
+use crate::discrete::exact::budget::Budget;
+
+/// A relative error of rounding that is worth no great effort to lower.
+const HARMLESS: f64 = 1e-9;
+
+/// Work that is no great effort.
+const SLIGHT: f64 = 2e7;
+
+/// Computes the terms from `start`, or else from every state. If the region `can_grow`, it may
+/// give up because too much leaks. It never gives [`Pass::Slow`].
+pub(super) fn run(
+    problem: &Problem,
+    start: Option<&[f64]>,
+    can_grow: bool,
+    budget: &mut Budget,
+) -> Result<Pass, ChainError> {
+    let size = problem.projection.len();
+    if size == 0 || (problem.terms.is_empty() && problem.law.is_none()) {
+        return Ok(Pass::Done(Outcome::default()));
+    }
+    let squaring = Squaring::new(problem).map(|plan| (plan.work(start.map_or(size, |_| 1)), plan));
+    let squaring = squaring.filter(|squaring| squaring.0 < budget.left());
+
+    // Steps are cheaper if the horizon is short, or if the chain settles early. So they go first,
+    // for half the work of squaring.
+    let steps = problem.horizon() * problem.rate().unwrap_or(1.0);
+    let stepping = steps * (100.0 + 0.5 * (size + problem.projection.transitions()) as f64);
+    let quota = match squaring {
+        Some((work, _)) if work < stepping => (work / 2.0).min(0.9 * (budget.left() - work)),
+        _ => f64::INFINITY,
+    };
+    let before = budget.spent();
+    let pass = match start {
+        Some(start) => forward::run(problem, start, can_grow, quota, budget)?,
+        None => backward::run(problem, None, quota, budget)?,
+    };
+    let spent = (budget.spent() - before) as f64;
+    let rough = match (pass, &squaring) {
+        (Pass::Slow, Some((_, plan))) => return plan.run(start, budget).map(Pass::Done),
+        (Pass::Done(outcome), _) if outcome.rounding > problem.accuracy.relative => outcome,
+        (pass, _) => return Ok(pass),
+    };
+    let leaks =
+        problem.leak().is_some_and(|leak| rough.terms[leak][0].value > problem.accuracy.allowance);
+    let matters = rough.rounding > HARMLESS;
+    let better = match squaring {
+        _ if leaks && can_grow => None,
+        Some((work, plan)) if matters || work < SLIGHT => plan.run(start, budget).ok(),
+        _ if matters && start.is_some() && problem.law.is_none() => {
+            let quota = SLIGHT + 8.0 * spent * problem.columns.len() as f64;
+            match backward::run(problem, start, quota, budget) {
+                Ok(Pass::Done(outcome)) => Some(Outcome { times: rough.times.clone(), ..outcome }),
+                _ => None,
+            }
+        }
+        _ => None,
+    };
+    Ok(Pass::Done(better.filter(|better| better.rounding < rough.rounding).unwrap_or(rough)))
+}

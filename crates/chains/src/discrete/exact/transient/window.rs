@@ -1,0 +1,102 @@
+//! The whole distribution at a time, and windows that open then.
+
+use super::Growth;
+use super::plan::{Mode, Output, Planner};
+use super::problem::Accuracy;
+use super::series::too_many_steps;
+use crate::ModelError;
+use crate::discrete::exact::bounds::{Bounds, ROUNDING, SMALLEST, Tolerance};
+use crate::discrete::exact::budget::{Budget, or_earlier};
+use crate::discrete::exact::dispatch;
+use crate::discrete::exact::double::Double;
+use crate::discrete::exact::graph::{Graph, Start, Task};
+use crate::discrete::exact::solution::Answer;
+use crate::discrete::measure::Kind;
+
+/// The states that have probability at `time`, with their probabilities.
+pub(crate) fn distribution(
+    graph: &mut dyn Graph,
+    start: &Start,
+    time: f64,
+    budget: &mut Budget,
+) -> Result<Vec<(u32, f64)>, ModelError> {
+    let planner = Planner::new(graph.time(), Mode::Rewards, &[], Some(time));
+    let first = Accuracy::first(Mode::Reach(0), budget.settings.tolerance, budget);
+    let allowance = if planner.discrete { SMALLEST } else { first.allowance };
+    let mut growth = Growth::new(graph, planner, start, budget)?;
+    let mut round = growth.run(graph, Accuracy { allowance, ..first }, budget)?;
+    let law = round.law();
+    if round.is_cut_short {
+        return Err(budget.limit().into());
+    } else if law.rounding > first.relative.max(1e-5) || law.missing > 0.5 {
+        return Err(too_many_steps(budget).into());
+    }
+    let states = round.plan.problem.projection.states.iter().copied();
+    Ok(states.zip(law.probabilities).filter(|state| state.1 > 0.0).collect())
+}
+
+/// The part of `task` that comes before its window, and the part that starts with it.
+pub(super) fn halves(task: &Task, from: f64, to: f64) -> [Task; 2] {
+    [Kind::Until { from, to: from }, Kind::Until { from: 0.0, to: to - from }]
+        .map(|kind| Task { kind, ..task.clone() })
+}
+
+/// The probability of an `until` whose window opens at `from`: first to there, then through it.
+pub(crate) fn window(
+    graph: &mut dyn Graph,
+    task: &Task,
+    (from, to): (f64, f64),
+    start: &Start,
+    tolerance: Tolerance,
+    budget: &mut Budget,
+) -> Result<Answer, ModelError> {
+    let ([before, within], mode) = (halves(task, from, to), Mode::Instant(task.sets));
+    let planner = Planner::new(graph.time(), mode, std::slice::from_ref(&before), Some(from));
+    let mut growth = Growth::new(graph, planner, start, budget)?;
+    let (mut accuracy, mut earlier) = (Accuracy::first(mode, tolerance.share(0.25), budget), None);
+    loop {
+        let mut attempt = || -> Result<(Bounds, bool), ModelError> {
+            let mut round = growth.run(graph, accuracy, budget)?;
+            let law = round.law();
+            // Where zeros may not be exact, every state of the projection counts as a possible one.
+            let states = round.plan.problem.projection.states.iter().copied();
+            let middle: Vec<_> =
+                states.zip(law.probabilities).filter(|s| s.1 > 0.0 || law.missing > 0.0).collect();
+            let mass = middle.iter().map(|state| state.1).sum::<Double>().high;
+            let rest = match mass {
+                0.0 if middle.is_empty() => Bounds::ZERO,
+                0.0 => Bounds::UNKNOWN,
+                _ => {
+                    dispatch::solve(graph, &within, &middle, tolerance.share(0.5), budget)?.outputs
+                        [0]
+                }
+            };
+            let Output::Event { failed, .. } = round.plan.outputs[0][0] else { unreachable!() };
+            let failed = round.settled.failure.plus(round.term(failed));
+            let is_closed = round.term(round.plan.law_leak).upper == 0.0;
+            let part = |rest: Bounds| match rest {
+                Bounds::ZERO if is_closed => rest,
+                _ => Bounds::exact(mass)
+                    .rounded(law.rounding + ROUNDING)
+                    .times(rest)
+                    .widened(law.missing),
+            };
+            let sides = [part(rest), part(Bounds::ONE.minus(rest))];
+            let [wanted, opposite] = match task.complement {
+                true => [sides[0].plus(failed), sides[1]],
+                false => [sides[0], sides[1].plus(failed)],
+            };
+            Ok((wanted.opposing(opposite), round.is_cut_short))
+        };
+        let (bounds, is_cut_short) = match attempt() {
+            Ok(attempt) => attempt,
+            Err(error) => return or_earlier(error, earlier),
+        };
+        let answer = Answer { outputs: vec![bounds], assumption: None };
+        let needed = accuracy.needed(bounds, 4.0, tolerance);
+        if is_cut_short || !accuracy.tighten(needed) {
+            return Ok(answer);
+        }
+        earlier = Some(answer);
+    }
+}
