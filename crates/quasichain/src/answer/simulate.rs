@@ -10,17 +10,34 @@ use super::choice::{Choice, Chooser};
 use super::pilot::{LONGEST, Pilot};
 use super::simulation::Engine;
 use super::solve::{SOLVER_SHARE, Solver};
-use super::{Found, Run, Stop};
+use super::{Found, Run, Stop, infinite};
 use crate::findings::{Finding, Outcome, Quantity, Sampled};
 use crate::{Error, Method};
 
+/// The share of a run's work that may go to looking for a trap on the way to a goal.
+const GRAPH_SHARE: f64 = 0.05;
+
 pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found, Stop> {
-    let context = run.context;
+    let (context, measure) = (run.context, &run.first.measure);
     let (options, mut solver) = (context.options, Solver::new(run));
     let auto = options.choices.method == Method::Auto;
+    if auto && measure.is_long_run() {
+        return solver.insist();
+    }
     let solves = auto && !options.steers_simulation() && context.share.is_none();
     if solves && let Some(found) = solver.attempt(SOLVER_SHARE * context.budget())? {
         return Ok(found);
+    }
+    let mut assumption = "";
+    if measure.runs_until_goal() {
+        match solver.may_miss_goal(GRAPH_SHARE * context.budget())? {
+            Some(true) => {
+                let finding = infinite("the goal may never be reached".into());
+                return Ok(Found { findings: vec![finding; run.outputs().count()], report: None });
+            }
+            Some(false) => {}
+            None => assumption = "; assumes that every path reaches the goal in the end",
+        }
     }
 
     let mut chooser = Chooser::new(run)?;
@@ -58,9 +75,20 @@ pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found
             Err(stop) if context.share.is_none() && chooser.raise_rate(&stop) => continue,
             Err(stop) => return Err(stop),
         };
-        let description = choice.describe(run);
-        let finding =
-            |sampled| Finding::new(choice.engine.method(), &description, Outcome::Sampled(sampled));
+        let description = choice.describe(run) + assumption;
+        let mut partial = solver.partial_findings().into_iter();
+        let finding = |sampled: Sampled| {
+            let interval = sampled.interval(&report, options.confidence);
+            let narrower = |finding: &Finding| match finding.outcome {
+                Outcome::Exact { bounds: (low, high), .. } => {
+                    high - low < interval.high - interval.low
+                }
+                _ => false,
+            };
+            let simulated =
+                || Finding::new(choice.engine.method(), &description, Outcome::Sampled(sampled));
+            partial.next().filter(narrower).unwrap_or_else(simulated)
+        };
         return Ok(Found {
             findings: outputs.into_iter().map(finding).collect(),
             report: Some(report),

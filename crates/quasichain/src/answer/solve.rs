@@ -1,47 +1,174 @@
 //! The exact solver on the measures of a run, under a budget of work.
 
 use quasichain_chains::ModelError;
-use quasichain_chains::discrete::{Chain, ExactSolver};
+use quasichain_chains::discrete::{Chain, ChainError, ExactSolver, Qualitative, Solution};
 
 use super::{Found, Run, Stop};
+use crate::context::Context;
 use crate::findings::{Finding, Outcome};
 
 const MAX_STATES: usize = 5_000_000;
+/// The work allowed for each state allowed, in nanoseconds.
+const WORK_PER_STATE: f64 = 12_000.0;
+
+/// The relative half-width to aim for if no tolerance is given, and the one to settle for.
+const AIM: f64 = 1e-10;
+const ENOUGH: f64 = 1e-6;
+/// Where a limit of the solver leaves bounds wider than this, they are no answer.
+const USEFUL: f64 = 0.1;
 
 /// The share of a run's work that may go to solving, if it is simulated after all.
 pub(super) const SOLVER_SHARE: f64 = 0.2;
 
+/// The solver that the options ask for, with at most this much work.
+pub(crate) fn exact_solver(context: &Context<'_>, work: f64) -> ExactSolver {
+    let options = context.options;
+    let relative = if options.has_tolerance() { 0.0 } else { AIM };
+    ExactSolver::new()
+        .max_states(options.choices.max_states.unwrap_or(MAX_STATES))
+        .work_limit(work.min(most_work(context)) as u64)
+        .threads(options.thread_count())
+        .relative_tolerance(options.relative_tolerance.unwrap_or(relative))
+        .absolute_tolerance(options.absolute_tolerance.unwrap_or(0.0))
+}
+
+fn most_work(context: &Context<'_>) -> f64 {
+    WORK_PER_STATE * context.options.choices.max_states.unwrap_or(0).max(MAX_STATES) as f64
+}
+
+/// Attempts to solve a run, with the best outcome so far for each measure.
 pub(super) struct Solver<'a, C: Chain> {
     run: &'a Run<'a, C>,
+    outcomes: Vec<Result<Solution, ModelError>>,
+    /// The work allowed to the attempts so far.
+    allowed: f64,
+    /// Whether more work would not help.
+    exhausted: bool,
 }
 
 impl<'a, C: Chain> Solver<'a, C> {
     pub(super) fn new(run: &'a Run<'a, C>) -> Self {
-        Self { run }
+        Self { run, outcomes: Vec::new(), allowed: 0.0, exhausted: false }
     }
 
-    /// The findings, if `work` is enough for every measure.
+    /// The findings, if `work` is enough for every measure. Each attempt starts afresh, so one is
+    /// made only with several times the work of those before. Under a time limit, all together
+    /// keep to their share of it.
     pub(super) fn attempt(&mut self, work: f64) -> Result<Option<Found>, Stop> {
-        Ok(self.solve(1 << 16, work.min(1e9) as u64).ok())
+        if self.exhausted || work < 2.0 * self.allowed {
+            return Ok(None);
+        }
+        let context = self.run.context;
+        let left =
+            context.work_limit().map_or(f64::INFINITY, |all| SOLVER_SHARE * all - self.allowed);
+        let work = if 3.0 * work > left { left } else { work };
+        self.allowed += work;
+        self.exhausted = work >= left.min(most_work(context));
+        self.solve(work);
+        for outcome in &self.outcomes {
+            let limit = match outcome {
+                Ok(solution) => solution.limit(),
+                Err(cause) => match cause.downcast_ref() {
+                    limit @ Some(
+                        ChainError::TooLarge { .. }
+                        | ChainError::Interrupted
+                        | ChainError::Parameter { .. },
+                    ) => limit,
+                    _ => return Err(Stop::Model(cause.clone())),
+                },
+            };
+            self.exhausted |=
+                !matches!(limit, None | Some(ChainError::TooLarge { what: "operations", .. }));
+        }
+        // Bounds that rounding alone keeps apart are as good as any method could give.
+        let done = |solution: &Solution| self.suffices(solution) || solution.limit().is_none();
+        let solved = self.outcomes.iter().all(|outcome| outcome.as_ref().is_ok_and(done));
+        Ok(solved.then(|| self.found()))
     }
 
-    /// The findings with all the work that the options allow.
-    pub(super) fn insist(self) -> Result<Found, Stop> {
-        let states = self.run.context.options.choices.max_states.unwrap_or(MAX_STATES);
-        Ok(self.solve(states, 4000 * states.max(MAX_STATES) as u64)?)
+    /// The findings with all the work and time that the options allow.
+    pub(super) fn insist(mut self) -> Result<Found, Stop> {
+        self.solve(f64::INFINITY);
+        match &self.outcomes[..] {
+            [Err(cause), ..] if self.outcomes.iter().all(Result::is_err) => {
+                Err(cause.clone().into())
+            }
+            _ => Ok(self.found()),
+        }
     }
 
-    fn solve(&self, states: usize, work: u64) -> Result<Found, ModelError> {
-        let (solver, mut findings) =
-            (ExactSolver::new().max_states(states).work_limit(work), Vec::new());
-        for measure in &self.run.measures {
-            let solution = solver.solve(&self.run.first.chain, measure)?;
-            findings.extend(solution.values().iter().enumerate().map(|(output, &value)| {
-                let error = solution.truncation_error(output);
-                let outcome = Outcome::Exact { value, bounds: (value - error, value + error) };
-                Finding::new("exact", format!("solved on {} states", solution.states()), outcome)
+    /// For each output, what the last attempt found if it got as far as bounds.
+    pub(super) fn partial_findings(&self) -> Vec<Finding> {
+        self.found().findings
+    }
+
+    /// Whether a goal that rewards run until may be missed, which makes them infinite.
+    pub(super) fn may_miss_goal(&self, work: f64) -> Result<Option<bool>, ModelError> {
+        let Run { context, first, .. } = self.run;
+        let solver = exact_solver(context, work);
+        Ok(match solver.qualitative(&first.chain, &first.measure, &context.interrupt)? {
+            Qualitative::Infinite => Some(true),
+            Qualitative::Unknown => None,
+            _ => Some(false),
+        })
+    }
+
+    fn solve(&mut self, work: f64) {
+        let Run { context, first, measures } = self.run;
+        let solver = exact_solver(context, work);
+        self.outcomes = solver.solve_all(&first.chain, measures, &context.interrupt);
+    }
+
+    fn suffices(&self, solution: &Solution) -> bool {
+        let tolerance = self.run.context.options.has_tolerance();
+        solution.is_within_tolerance() || (!tolerance && is_within(solution, ENOUGH))
+    }
+
+    fn found(&self) -> Found {
+        let mut findings = Vec::new();
+        for (measure, outcome) in self.run.measures.iter().zip(&self.outcomes) {
+            findings.extend((0..measure.outputs().max(1)).map(|output| match outcome {
+                Ok(solution) => self.finding(solution, output),
+                Err(cause) => Finding::failed(cause.clone().into()),
             }));
         }
-        Ok(Found { findings, report: None })
+        Found { findings, report: None }
     }
+
+    fn finding(&self, solution: &Solution, output: usize) -> Finding {
+        let (value, bounds) =
+            (solution.value(output), (solution.lower(output), solution.upper(output)));
+        let states = match solution.states() {
+            1 => "1 state".into(),
+            states => format!("{states} states"),
+        };
+        let mut description = match solution.is_from_graph() {
+            true => format!("settled by the graph of {states}"),
+            false => format!("solved on {states}"),
+        };
+        description.extend(
+            solution.assumption().map(|assumption| format!(", assuming that {assumption}")),
+        );
+        let mut finding = Finding::new("exact", description, Outcome::Exact { value, bounds });
+        if self.suffices(solution) {
+            return finding;
+        }
+        let doubt = match solution.limit() {
+            None if !self.run.context.options.has_tolerance() => return finding,
+            None => "the tolerance was not met: it is finer than the rounding errors",
+            Some(ChainError::Interrupted) => "the solver was stopped: these are its bounds so far",
+            Some(_) if is_within(solution, USEFUL) => {
+                "the solver reached a limit: raise --max-states to narrow the bounds"
+            }
+            Some(limit) => return Finding::failed(ModelError::from(limit.clone()).into()),
+        };
+        finding.warnings.push(doubt.into());
+        finding
+    }
+}
+
+fn is_within(solution: &Solution, tolerance: f64) -> bool {
+    let mut values = solution.values().iter().enumerate();
+    values
+        .all(|(at, value)| solution.upper(at) - solution.lower(at) <= 2.0 * tolerance * value.abs())
 }
