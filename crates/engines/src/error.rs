@@ -207,7 +207,12 @@ impl Error {
     pub(crate) fn reject_nan(keys: &[f64], step: usize, axis: usize) -> Result<(), Self> {
         let any = quasichain_simd::dispatch(
             #[inline(always)]
-            || keys.iter().fold(false, |any, key| any | key.is_nan()),
+            // One comparison tests two keys, and a mask as wide as a key needs no packing.
+            || {
+                let (front, back) = (&keys[..keys.len().div_ceil(2)], &keys[keys.len() / 2..]);
+                let mask = |(a, b): (&f64, &f64)| -i64::from(a.is_nan() | b.is_nan());
+                front.iter().zip(back).map(mask).fold(0, |any, mask| any | mask) < 0
+            },
         );
         if any { Err(Self::NanState { step, axis }) } else { Ok(()) }
     }

@@ -1,6 +1,6 @@
 //! Monotone maps from keys to bucket numbers. Each is a few vector operations, with no table.
 
-use quasichain_simd::dispatch;
+use quasichain_simd::{dispatch, dispatch_with};
 
 /// Adding this to a number in [0, 2³¹) leaves its nearest integer in the low bits.
 const ROUNDER: f64 = (3_u64 << 51) as f64;
@@ -10,6 +10,9 @@ pub(super) const MAX_BUCKETS: usize = 1 << 16;
 
 /// One octave of a positive `f32`, read as an integer.
 const OCTAVE: i32 = 1 << 23;
+
+/// The keys that go through one pass of a classification before the next.
+const STAGE: usize = 256;
 
 /// Buckets of equal width.
 #[derive(Clone, Copy)]
@@ -41,21 +44,21 @@ impl Linear {
         self.last as usize + 1
     }
 
-    pub(super) fn classify(self, keys: &[f64], codes: &mut [u16]) {
-        dispatch(
+    pub(super) fn classify(&self, keys: &[f64], codes: &mut [u16]) {
+        dispatch_with(
+            self,
+            keys,
+            codes,
             #[inline(always)]
-            || self.classify_inline(keys, codes),
+            |scale, keys, codes| {
+                for (code, key) in codes.iter_mut().zip(keys) {
+                    let position = (key - scale.low) * scale.gain;
+                    let position = if position > 0.0 { position } else { 0.0 };
+                    let position = if position < scale.last { position } else { scale.last };
+                    *code = (position + ROUNDER).to_bits() as u16;
+                }
+            },
         );
-    }
-
-    #[inline(always)]
-    fn classify_inline(self, keys: &[f64], codes: &mut [u16]) {
-        for (code, key) in codes.iter_mut().zip(keys) {
-            let position = (key - self.low) * self.gain;
-            let position = if position > 0.0 { position } else { 0.0 };
-            let position = if position < self.last { position } else { self.last };
-            *code = (position + ROUNDER).to_bits() as u16;
-        }
     }
 }
 
@@ -97,7 +100,7 @@ impl Logarithmic {
         let per_unit = if per_unit.is_finite() && per_unit > 0.0 { per_unit } else { 1.0 };
         let mut scale = Self { centre, per_unit, low: 0, high: 0, shift: 0, gain: 0 };
         // The sample misses the far tails, so reach a quarter further.
-        let reach = |key| scale.warp(key).clamp(-16 * OCTAVE, 16 * OCTAVE) / 4 * 5;
+        let reach = |key| warp(scale.scaled(key)).clamp(-16 * OCTAVE, 16 * OCTAVE) / 4 * 5;
         (scale.low, scale.high) = (reach(quantile(0)), reach(quantile(count.saturating_sub(1))));
         let span = (scale.high - scale.low).max(OCTAVE) as u32;
         scale.shift = span.ilog2() - 15;
@@ -114,46 +117,97 @@ impl Logarithmic {
         usize::from(self.code(self.centre))
     }
 
-    pub(super) fn classify(self, keys: &[f64], codes: &mut [u16]) {
-        dispatch(
+    /// In two passes, since a loop that reads doubles takes only as many keys at a time as a
+    /// register holds doubles, however narrow the rest of its work.
+    pub(super) fn classify(&self, keys: &[f64], codes: &mut [u16]) {
+        dispatch_with(
+            self,
+            keys,
+            codes,
             #[inline(always)]
-            || self.classify_inline(keys, codes),
+            |scale, keys, codes| {
+                let (mut scaled, mut sides) = ([0.0; STAGE], [0.0; STAGE]);
+                for (keys, codes) in keys.chunks(STAGE).zip(codes.chunks_mut(STAGE)) {
+                    for ((y, side), &key) in scaled.iter_mut().zip(&mut sides).zip(keys) {
+                        (*y, *side) = (scale.scaled(key), scale.side(key));
+                    }
+                    for ((code, &y), &side) in codes.iter_mut().zip(&scaled).zip(&sides) {
+                        *code = scale.bucket(y, side);
+                    }
+                }
+            },
         );
     }
 
-    #[inline(always)]
-    fn classify_inline(self, keys: &[f64], codes: &mut [u16]) {
-        for (code, &key) in codes.iter_mut().zip(keys) {
-            *code = self.code(key);
-        }
-    }
-
-    /// The bits of a float are a piecewise linear logarithm of it.
-    #[inline(always)]
-    fn warp(&self, key: f64) -> i32 {
-        let y = ((key - self.centre) * self.per_unit) as f32;
-        let size = ((1.0 + y.abs()).to_bits() as i32).wrapping_sub(1.0_f32.to_bits() as i32);
-        if y < 0.0 { size.wrapping_neg() } else { size }
-    }
-
-    #[inline(always)]
     fn code(&self, key: f64) -> u16 {
-        let offset = self.warp(key).max(self.low).min(self.high).wrapping_sub(self.low) as u32;
-        let bucket = (offset.wrapping_shr(self.shift).wrapping_mul(self.gain) >> 16) as u16;
-        bucket.wrapping_add(u16::from(key >= self.centre) + u16::from(key > self.centre))
+        self.bucket(self.scaled(key), self.side(key))
+    }
+
+    #[inline(always)]
+    fn scaled(&self, key: f64) -> f32 {
+        ((key - self.centre) * self.per_unit) as f32
+    }
+
+    /// A number with the sign of `key - centre`, magnified so that no difference rounds to zero.
+    #[inline(always)]
+    fn side(&self, key: f64) -> f32 {
+        ((key - self.centre) * f64::MAX) as f32
+    }
+
+    #[inline(always)]
+    fn bucket(&self, y: f32, side: f32) -> u16 {
+        let offset = warp(y).max(self.low).min(self.high).wrapping_sub(self.low) as u32;
+        let bucket = offset.wrapping_shr(self.shift).wrapping_mul(self.gain) >> 16;
+        bucket.wrapping_add(u32::from(side >= 0.0) + u32::from(side > 0.0)) as u16
     }
 }
 
-/// The least and the greatest key.
+/// The bits of a float are a piecewise linear logarithm of it.
+#[inline(always)]
+fn warp(y: f32) -> i32 {
+    let size = ((1.0 + y.abs()).to_bits() as i32).wrapping_sub(1.0_f32.to_bits() as i32);
+    let sign = y.to_bits() as i32 >> 31;
+    (size ^ sign).wrapping_sub(sign)
+}
+
+/// The least and the greatest of some keys, none of which is NaN.
 pub(super) fn range(keys: &[f64]) -> (f64, f64) {
-    // On integers in the same order, the compiler is free to reorder the comparisons.
-    let flip = |bits: i64| bits ^ ((bits >> 63) as u64 >> 1) as i64;
-    let (low, high) = dispatch(
+    const LANES: usize = 16;
+    let least = |a: f64, b: f64| if a < b { a } else { b };
+    let greatest = |a: f64, b: f64| if a > b { a } else { b };
+    let (chunks, rest) = keys.as_chunks::<LANES>();
+    let mut ends = [[f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]];
+    dispatch_with(
+        &(),
+        chunks,
+        &mut ends,
         #[inline(always)]
-        || {
-            let ordered = keys.iter().map(|key| flip(key.to_bits() as i64));
-            ordered.fold((i64::MAX, i64::MIN), |(low, high), key| (low.min(key), high.max(key)))
+        |(), chunks, ends| {
+            let [mut low, mut high] = *ends;
+            for chunk in chunks {
+                for lane in 0..LANES {
+                    low[lane] = least(low[lane], chunk[lane]);
+                    high[lane] = greatest(high[lane], chunk[lane]);
+                }
+            }
+            *ends = [low, high];
         },
     );
-    (f64::from_bits(flip(low) as u64), f64::from_bits(flip(high) as u64))
+    let [low, high] = ends;
+    (
+        rest.iter().copied().fold(halving(low, least), least),
+        rest.iter().copied().fold(halving(high, greatest), greatest),
+    )
+}
+
+/// Combines the lanes pairwise, so that few steps wait for one another.
+#[inline(always)]
+fn halving<const N: usize>(mut lanes: [f64; N], combine: impl Fn(f64, f64) -> f64) -> f64 {
+    for level in 1..=N.ilog2() {
+        let half = N >> level;
+        for lane in 0..half {
+            lanes[lane] = combine(lanes[lane], lanes[lane + half]);
+        }
+    }
+    lanes[0]
 }
