@@ -88,6 +88,30 @@ const DENOMINATOR: [f64; 13] = [
     2.9118709081891705e-05,
 ];
 
+/// The constants of [`normal_quantile`].
+struct NormalConstants {
+    ln_tail: [f64; 7],
+    numerator: [f64; 12],
+    denominator: [f64; 13],
+    ln_2: f64,
+    two_pow_52: f64,
+    half: f64,
+}
+
+/// A static, so that a user's crate loads the values before its loop and does not see them.
+///
+/// The quantile is one long chain of dependent operations, and runs a third faster with several
+/// vectors in flight. LLVM interleaves a loop that way only if it has registers to spare, or if
+/// its invariant values alone outnumber the registers, of which AVX-512 has 32.
+static NORMAL: NormalConstants = NormalConstants {
+    ln_tail: LN_TAIL,
+    numerator: NUMERATOR,
+    denominator: DENOMINATOR,
+    ln_2: LN_2,
+    two_pow_52: TWO_POW_52,
+    half: 0.5,
+};
+
 /// ln 2 in two parts. The first has 32 bits, so its product with an exponent is exact.
 const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0x1f_ffff);
 const LN_2_LOW: f64 = 1.9082149292705877e-10;
@@ -106,7 +130,7 @@ const EXPONENT_BIAS: u64 = 1023;
 #[must_use]
 pub fn ln(x: f64) -> f64 {
     let (normal, doublings) = select(x < f64::MIN_POSITIVE, (x * TWO_POW_52, 52.0), (x, 0.0));
-    let value = ln_scaled(normal, doublings);
+    let value = ln_scaled(normal, doublings, &LN_TAIL);
     let edge = select(x == 0.0, f64::NEG_INFINITY, select(x > 0.0, x, f64::NAN));
     select((x > 0.0) & (x < f64::INFINITY), value, edge)
 }
@@ -153,7 +177,7 @@ pub fn exponential_quantile(u: f64) -> f64 {
     let exponent = nearest_exponent(1.0 - u);
     let scale = f64::from_bits((2 * EXPONENT_BIAS).wrapping_sub(exponent) << 52);
     let f = (scale - 1.0) - u * scale;
-    let value = unbiased(exponent, 0.0) * -LN_2 - ln_near_one(f);
+    let value = unbiased(exponent, 0.0) * -LN_2 - ln_near_one(f, &LN_TAIL);
     select((0.0..1.0).contains(&u), value, select(u == 1.0, f64::INFINITY, f64::NAN))
 }
 
@@ -171,17 +195,17 @@ pub fn exponential_quantile(u: f64) -> f64 {
 pub fn normal_quantile(u: f64) -> f64 {
     let p = select(1.0 - u < u, 1.0 - u, u);
     // The factor ln 2p carries the zero at p = ½, which lets one formula serve centre and tails.
-    let ln_2p = ln_scaled(p * TWO_POW_52, 51.0);
-    let t = (LN_2 - ln_2p).sqrt();
+    let ln_2p = ln_scaled(p * NORMAL.two_pow_52, 51.0, &NORMAL.ln_tail);
+    let t = (NORMAL.ln_2 - ln_2p).sqrt();
 
-    let (a, b, t2) = (&NUMERATOR, &DENOMINATOR, t * t);
+    let (a, b, t2) = (&NORMAL.numerator, &NORMAL.denominator, t * t);
     let t4 = t2 * t2;
     let top = cubic(a, t, t2) + t4 * (cubic(&a[4..], t, t2) + t4 * cubic(&a[8..], t, t2));
     let highest = cubic(&b[8..], t, t2) + t4 * b[12];
     let bottom = cubic(b, t, t2) + t4 * (cubic(&b[4..], t, t2) + t4 * highest);
 
     let edge = select(p == 0.0, f64::INFINITY, f64::NAN);
-    select(p > 0.0, ln_2p * top / bottom, edge).copysign(u - 0.5)
+    select(p > 0.0, ln_2p * top / bottom, edge).copysign(u - NORMAL.half)
 }
 
 /// The distribution function Φ of the standard normal distribution.
@@ -223,18 +247,18 @@ fn unbiased(exponent: u64, offset: f64) -> f64 {
 
 /// ln(x / 2^doublings), for a positive normal x.
 #[inline(always)]
-fn ln_scaled(x: f64, doublings: f64) -> f64 {
+fn ln_scaled(x: f64, doublings: f64, tail: &[f64; 7]) -> f64 {
     let exponent = nearest_exponent(x);
     let mantissa = x.to_bits().wrapping_sub(exponent << 52).wrapping_add(1.0_f64.to_bits());
-    unbiased(exponent, doublings) * LN_2 + ln_near_one(f64::from_bits(mantissa) - 1.0)
+    unbiased(exponent, doublings) * LN_2 + ln_near_one(f64::from_bits(mantissa) - 1.0, tail)
 }
 
-/// ln(1 + f), for 1 + f between √½ and √2.
+/// ln(1 + f), for 1 + f between √½ and √2, given [`LN_TAIL`] as `c`.
 #[inline(always)]
-fn ln_near_one(f: f64) -> f64 {
+fn ln_near_one(f: f64, c: &[f64; 7]) -> f64 {
     // ln(1 + f) = 2 atanh s, and 2s = f − sf, so the exact f is the leading term.
     let s = f / (2.0 + f);
-    let (c, z) = (&LN_TAIL, s * s);
+    let z = s * s;
     let z2 = z * z;
     let tail = cubic(c, z, z2) + (z2 * z2) * ((c[4] + c[5] * z) + z2 * c[6]);
     f - s * (f - z * tail)
