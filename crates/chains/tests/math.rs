@@ -1,9 +1,10 @@
 //! The documented error bounds of `math`, its edge cases, and its bits under SIMD.
 
+use std::f64::consts::TAU;
 use std::hint::black_box;
 
 use quasichain_chains::math::{
-    exp, exponential_quantile, ln, normal_cdf, normal_quantile, poisson_quantile,
+    exp, exponential_quantile, ln, normal_cdf, normal_quantile, poisson_quantile, sin_cos_turns,
 };
 
 /// An argument, then the value as the sum of two doubles, from mpmath at 60 digits.
@@ -138,6 +139,33 @@ fn exponential_quantile_agrees_with_libm() {
 }
 
 #[test]
+fn sin_cos_turns_agrees_with_libm() {
+    const TAU_LOW: f64 = 2.4492935982947064e-16;
+    let wide = uniforms().map(|u| 2e6 * u - 1e6);
+    for turns in probabilities().chain(wide).filter(|turns| turns.abs() > 1e-300) {
+        // The reduction is exact, and the rounding of the angle is corrected to first order.
+        let quarters = (4.0 * turns).round();
+        let rest = turns - quarters / 4.0;
+        let angle = TAU * rest;
+        let lost = libm::fma(TAU, rest, -angle) + TAU_LOW * rest;
+        let (sin, cos) = libm::sincos(angle);
+        let mut expected = (sin + lost * cos, cos - lost * sin);
+        for _ in 0..quarters.rem_euclid(4.0) as u32 {
+            expected = (expected.1, -expected.0);
+        }
+        let found = sin_cos_turns(turns);
+        for (ours, theirs) in [(found.0, expected.0), (found.1, expected.1)] {
+            assert!((ours - theirs).abs() <= 2.0 * f64::EPSILON * theirs.abs(), "{turns:e}");
+        }
+    }
+    let quarters = [-0.25, 0.0, 0.25, 0.5, 1e14 + 0.75].map(sin_cos_turns);
+    assert_eq!(quarters, [(-1.0, 0.0), (0.0, 1.0), (1.0, 0.0), (0.0, -1.0), (-1.0, 0.0)]);
+    for (sin, cos) in [f64::NAN, f64::INFINITY, -1e15].map(sin_cos_turns) {
+        assert!(sin.is_nan() && cos.is_nan());
+    }
+}
+
+#[test]
 fn normal_quantile_inverts_libm_erf() {
     for u in probabilities().filter(|&u| u >= f64::MIN_POSITIVE && u != 0.5) {
         let x = normal_quantile(u);
@@ -146,7 +174,7 @@ fn normal_quantile_inverts_libm_erf() {
         let (p, y) = (u.min(1.0 - u), x.abs() / 2.0_f64.sqrt());
         let residual =
             if p > 0.25 { 0.5 * libm::erf(y) - (0.5 - p) } else { 0.5 * libm::erfc(y) - p };
-        let density = libm::exp(-y * y) / std::f64::consts::TAU.sqrt();
+        let density = libm::exp(-y * y) / TAU.sqrt();
         let error = (residual / density / x).abs() / f64::EPSILON;
         assert!(error <= NORMAL_BOUND, "{u:e}: off by {error} epsilons");
     }
@@ -194,7 +222,12 @@ fn vector_loops_give_the_bits_of_scalar_calls() {
             }
         )*};
     }
-    check!(ln, exp, exponential_quantile, normal_quantile);
+    #[inline(always)]
+    fn tan_turns(turns: f64) -> f64 {
+        let (sin, cos) = sin_cos_turns(turns);
+        sin / cos
+    }
+    check!(ln, exp, exponential_quantile, normal_quantile, tan_turns);
 }
 
 /// P(N ≤ k) and P(N > k), each summed from its own terms.

@@ -7,7 +7,7 @@
 //!
 //! `cargo run --release --example walk_on_spheres`
 
-use quasichain_engines::math::ln;
+use quasichain_engines::math::{ln, sin_cos_turns};
 use quasichain_engines::{Error, Model, Shape, Sort};
 
 mod common;
@@ -34,8 +34,7 @@ impl Model for Walk {
     #[inline(always)]
     fn advance(&self, _: usize, point: &mut [f64; 2], u: &[f64]) {
         let radius = 1.0 - norm(*point);
-        // Unlike `f64::sin_cos`, this gives the same bits on every platform.
-        let (sin, cos) = libm::sincos(std::f64::consts::TAU * u[0]);
+        let (sin, cos) = sin_cos_turns(u[0]);
         *point = [point[0] + radius * cos, point[1] + radius * sin];
     }
 

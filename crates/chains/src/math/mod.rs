@@ -9,6 +9,7 @@
 //! |---|---|
 //! | [`ln`], [`exponential_quantile`] | 1.5 ε |
 //! | [`exp`] | 1.5 ε |
+//! | [`sin_cos_turns`] | 2 ε |
 //! | [`normal_quantile`] | 6 ε |
 //!
 //! Here ε is [`f64::EPSILON`], 2.2 × 10⁻¹⁶. The bounds are established by tests over the whole
@@ -23,10 +24,12 @@
 //! assert!((price - 145.06).abs() < 0.01);
 //! ```
 
+mod circle;
 mod poisson;
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
+pub use circle::sin_cos_turns;
 pub use poisson::poisson_quantile;
 
 // `tools/fit_math.py` fits the four lists of coefficients, which go from the constant term up.
