@@ -121,6 +121,38 @@ impl Model for Asian {
     }
 }
 
+/// The largest of eight independent Gaussian random walks, after twelve steps. Every coordinate
+/// matters equally, so no order of the states keeps similar ones together.
+#[derive(Clone, Copy, Debug)]
+pub struct BestOfEight;
+
+impl Model for BestOfEight {
+    type State = [f64; 8];
+
+    fn shape(&self) -> Shape {
+        Shape::steps(12).with_uniforms(8).with_keys(8)
+    }
+
+    fn initial(&self, _: &[f64]) -> [f64; 8] {
+        [0.0; 8]
+    }
+
+    #[inline(always)]
+    fn advance(&self, _: usize, walks: &mut [f64; 8], u: &[f64]) {
+        for (walk, &u) in walks.iter_mut().zip(u) {
+            *walk += normal_quantile(u);
+        }
+    }
+
+    fn cost(&self, step: usize, walks: &[f64; 8], _: usize) -> f64 {
+        if step == 12 { walks.iter().copied().fold(f64::MIN, f64::max) } else { 0.0 }
+    }
+
+    fn key(&self, _: usize, walks: &[f64; 8], axis: usize) -> f64 {
+        walks[axis]
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,12 +4,9 @@ use std::time::Instant;
 
 use quasichain_benches::array::Factor;
 use quasichain_benches::harness::{Result, three_digits};
-use quasichain_benches::models::{Asian, Queue};
+use quasichain_benches::models::{Asian, BestOfEight, Queue};
 use quasichain_display::plot::{Axis, Plot, Series};
-use quasichain_engines::math::normal_quantile;
-use quasichain_engines::{
-    ArrayRqmc, Error, LatinSupercube, Model, MonteCarlo, Plan, Report, Rqmc, Shape,
-};
+use quasichain_engines::{ArrayRqmc, Error, LatinSupercube, Model, MonteCarlo, Plan, Report, Rqmc};
 
 use crate::page::{fill, write};
 
@@ -25,7 +22,8 @@ fn timed(method: Method<'_>, size: u64, replicates: usize) -> Result<(Report, f6
 /// Draws both plots.
 pub(crate) fn plots() -> Result<()> {
     plot("queue", "M/M/1 queue, 198 steps", &Queue::STANDARD, Queue::STANDARD.exact(), 16)?;
-    plot("asian", "Asian option, 12 dates", &Asian::STANDARD, Asian::STANDARD_PRICE, 18)
+    plot("asian", "Asian option, 12 dates", &Asian::STANDARD, Asian::STANDARD_PRICE, 18)?;
+    record_level("Plots")
 }
 
 fn plot(file: &str, title: &str, model: &impl Model, exact: f64, most_bits: u32) -> Result<()> {
@@ -56,7 +54,12 @@ fn plot(file: &str, title: &str, model: &impl Model, exact: f64, most_bits: u32)
 pub(crate) fn sorting() -> Result<()> {
     gains("Queue", &Queue::STANDARD)?;
     gains("Asian option", &Asian::STANDARD)?;
-    gains("Best of eight", &BestOfEight)
+    gains("Best of eight", &BestOfEight)?;
+    record_level("Net gain")
+}
+
+fn record_level(key: &str) -> Result<()> {
+    fill(key, &[format!("SIMD level `{}`", quasichain_simd::level())])
 }
 
 fn gains(key: &str, model: &impl Model) -> Result<()> {
@@ -74,35 +77,4 @@ fn gains(key: &str, model: &impl Model) -> Result<()> {
     let (small, _) = gain(&|plan| ArrayRqmc::new().run(model, plan), SIZES[0])?;
     let (large, seconds) = gain(&|plan| ArrayRqmc::new().run(model, plan), SIZES[1])?;
     fill(key, &[unsorted, small, large, large * plain_seconds / seconds].map(three_digits))
-}
-
-/// The largest of eight independent Gaussian random walks, after twelve steps. Every coordinate
-/// matters equally, so no order of the states keeps similar ones together.
-struct BestOfEight;
-
-impl Model for BestOfEight {
-    type State = [f64; 8];
-
-    fn shape(&self) -> Shape {
-        Shape::steps(12).with_uniforms(8).with_keys(8)
-    }
-
-    fn initial(&self, _: &[f64]) -> [f64; 8] {
-        [0.0; 8]
-    }
-
-    #[inline(always)]
-    fn advance(&self, _: usize, walks: &mut [f64; 8], u: &[f64]) {
-        for (walk, &u) in walks.iter_mut().zip(u) {
-            *walk += normal_quantile(u);
-        }
-    }
-
-    fn cost(&self, step: usize, walks: &[f64; 8], _: usize) -> f64 {
-        if step == 12 { walks.iter().copied().fold(f64::MIN, f64::max) } else { 0.0 }
-    }
-
-    fn key(&self, _: usize, walks: &[f64; 8], axis: usize) -> f64 {
-        walks[axis]
-    }
 }
