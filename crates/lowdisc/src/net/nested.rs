@@ -10,12 +10,15 @@
 //! variance. The later rounds keep that law, and remove the affine relations among three or
 //! more points that would give the estimate heavy tails.
 
-use quasichain_simd::{dispatch, mix};
+use quasichain_simd::{dispatch_with, mix};
 use rand::Rng;
 
 use super::walk;
 use crate::unit::{cell_of_digits, digits_to_open_f64};
 use crate::{DigitalNet, Error, NestedScramble, PointSet, Randomization, check};
+
+/// The values that go through one part of the scramble before the next.
+const STAGE: usize = 256;
 
 /// A base-2 net after a [`NestedScramble`] of all its 64 digits.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,15 +39,23 @@ impl Key {
         Self([multiplier | 1, addend, even(0), word(1), even(2), word(3), even(4), word(5) | 1])
     }
 
-    /// Takes reversed digits, and returns scrambled digits the right way round.
+    /// Scrambles the reversed `digits`, and writes `convert` of each the right way round.
+    ///
+    /// Without a 64-bit vector product, the five products of one value are too long a chain for
+    /// the processor to overlap with the next. So each loop takes at most two.
     #[inline(always)]
-    fn scramble(self, mut x: u64) -> u64 {
+    fn scramble<T>(&self, digits: &mut [u64], out: &mut [T], convert: impl Fn(u64) -> T) {
         let Self(key) = self;
-        x = x.wrapping_mul(key[0]).wrapping_add(key[1]);
-        x = (x ^ x.wrapping_mul(key[2])).wrapping_add(key[3]);
-        x = (x ^ x.wrapping_mul(key[4])).wrapping_add(key[5]);
-        x = (x ^ x.wrapping_mul(key[6])).wrapping_mul(key[7]);
-        x.reverse_bits()
+        let stir = |x: u64, even: u64| x ^ x.wrapping_mul(even);
+        for x in &mut *digits {
+            *x = stir(x.wrapping_mul(key[0]).wrapping_add(key[1]), key[2]).wrapping_add(key[3]);
+        }
+        for x in &mut *digits {
+            *x = stir(stir(*x, key[4]).wrapping_add(key[5]), key[6]);
+        }
+        for (out, x) in out.iter_mut().zip(digits) {
+            *out = convert(x.wrapping_mul(key[7]).reverse_bits());
+        }
     }
 }
 
@@ -87,18 +98,19 @@ impl NestedNet {
     ) -> Result<(), Error> {
         check::run(self, coordinate, start, out.len())?;
         let (steps, shift) = (self.reversed.steps(coordinate), self.reversed.shift(coordinate));
-        let key = self.keys[coordinate];
-        dispatch(
+        dispatch_with(
+            &self.keys[coordinate],
+            steps,
+            out,
             #[inline(always)]
-            move || {
-                walk::run::<0, _>(
-                    steps,
-                    shift,
-                    start,
-                    out,
-                    #[inline(always)]
-                    move |x| convert(key.scramble(x)),
-                );
+            move |key, steps, out| {
+                let mut digits = [0; STAGE];
+                for (index, out) in out.chunks_mut(STAGE).enumerate() {
+                    let (first, digits) =
+                        (start + (index * STAGE) as u64, &mut digits[..out.len()]);
+                    walk::run::<0, _>(steps, shift, first, digits, |x| x);
+                    key.scramble(digits, out, &convert);
+                }
             },
         );
         Ok(())
@@ -138,6 +150,8 @@ impl PointSet for NestedNet {
         check::run(self, coordinate, index, 1)?;
         let net = &self.reversed;
         let digits = net.shift(coordinate) ^ walk::digits_at(net.steps(coordinate), index);
-        Ok(digits_to_open_f64(self.keys[coordinate].scramble(digits)))
+        let mut value = [0.0];
+        self.keys[coordinate].scramble(&mut [digits], &mut value, digits_to_open_f64);
+        Ok(value[0])
     }
 }
