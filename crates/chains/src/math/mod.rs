@@ -28,6 +28,7 @@ mod circle;
 mod poisson;
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+use std::sync::atomic::AtomicBool;
 
 pub use circle::sin_cos_turns;
 pub use poisson::poisson_quantile;
@@ -99,13 +100,15 @@ struct NormalConstants {
     ln_2: f64,
     two_pow_52: f64,
     half: f64,
+    /// Without a mutable part, the compiler would turn the others back into literals.
+    _opaque: AtomicBool,
 }
 
 /// A static, so that a user's crate loads the values before its loop and does not see them.
 ///
-/// The quantile is one long chain of dependent operations, and runs a third faster with several
-/// vectors in flight. LLVM interleaves a loop that way only if it has registers to spare, or if
-/// its invariant values alone outnumber the registers, of which AVX-512 has 32.
+/// The quantile is one long chain of dependent operations, and takes up to a third less time with
+/// several vectors in flight. LLVM interleaves a loop so only if it has registers to spare, or if
+/// its invariant values alone fill the registers, of which AVX-512 has 32.
 static NORMAL: NormalConstants = NormalConstants {
     ln_tail: LN_TAIL,
     numerator: NUMERATOR,
@@ -113,6 +116,7 @@ static NORMAL: NormalConstants = NormalConstants {
     ln_2: LN_2,
     two_pow_52: TWO_POW_52,
     half: 0.5,
+    _opaque: AtomicBool::new(false),
 };
 
 /// ln 2 in two parts. The first has 32 bits, so its product with an exponent is exact.
