@@ -49,7 +49,7 @@ model!(DrawInBranch, f64, 1, 0.0, |self, step, wait, u| {
 /// Takes a different distribution and uniform on each side of a branch on the step.
 pub(crate) struct Seasons(pub(crate) f64, pub(crate) f64);
 model!(Seasons, f64, 2, 0.0, |self, step, level, u| {
-    if step % 3 == 0 {
+    if step % 3 == 1 {
         *level += self.0 * exponential_quantile(u[0]);
     } else {
         *level = (*level - self.1 * normal_quantile(u[1])).max(0.0);
@@ -124,11 +124,11 @@ model!(HiddenShape, f64, std::hint::black_box(2), 0.0, |self, _, wait, u| {
     *wait = (*wait + change).max(0.0);
 });
 
-/// Looks a parameter up by the step, with a bounds check.
+/// Looks parameters up by the step, with bounds checks.
 pub(crate) struct Schedule(pub(crate) Vec<f64>);
 model!(Schedule, f64, 1, 0.0, |self, step, wait, u| {
-    let time = exponential_quantile(u[0]);
-    *wait = (*wait + self.0[step - 1] * time - 1.0).max(0.0);
+    let (service, gap) = (self.0[step - 1], self.0[step % 4]);
+    *wait = (*wait + service * exp(normal_quantile(u[0])) - gap).max(0.0);
 });
 
 /// A `match` on the step, and `clamp`.

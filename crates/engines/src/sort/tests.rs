@@ -177,6 +177,15 @@ fn a_few_keys_that_the_sample_misses_are_still_sorted() {
 }
 
 #[test]
+fn a_nan_is_found_at_every_place() {
+    for (count, place) in (2..70).flat_map(|count| (0..count).map(move |place| (count, place))) {
+        let mut keys = keys(0, count, 1);
+        keys[place] = f64::NAN;
+        assert!(Sort::batch().order(&keys, 1).is_err(), "place {place} of {count}");
+    }
+}
+
+#[test]
 fn a_model_may_replace_only_the_plain_sort_of_one_key() {
     let score = Sort::score(|_, keys| -keys[0]);
     let kinds = |axes| {
