@@ -1,7 +1,7 @@
 //! The command line of `cargo xtask performance`.
 
-use std::fs;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
+use std::{env, fs};
 
 use clap::{Parser, Subcommand};
 use quasichain_benches::array::Case;
@@ -12,8 +12,11 @@ use quasichain_engines::ArrayRqmc;
 mod methods;
 mod page;
 
-use page::fill;
+use page::{fill, fill_before};
 
+const LEVEL_CAP: &str = "QUASICHAIN_SIMD";
+/// The SIMD levels, in the order of the last columns of the table of times.
+const LEVELS: [&str; 3] = ["avx2", "avx512", "baseline"];
 const OUR_REPLICATES: usize = 100;
 const SSJ_REPLICATES: usize = 50;
 
@@ -31,7 +34,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Part {
-    /// The table of times
+    /// The table of times, at each SIMD level or at the one in QUASICHAIN_SIMD
     Times {
         /// The rows to measure [default: all]
         #[arg(value_name = "ROW")]
@@ -68,22 +71,41 @@ fn run(Arguments { part, peers }: Arguments) -> Result<()> {
     })
 }
 
+/// Measures the level that `QUASICHAIN_SIMD` names, or else each that the processor has.
 fn times(names: &[String], peers: bool) -> Result<()> {
+    if env::var_os(LEVEL_CAP).is_some() {
+        return times_at_this_level(names, peers);
+    }
+    let widest = quasichain_simd::level();
+    for level in ["avx512", "avx2", "baseline"].into_iter().skip_while(|&level| level != widest) {
+        // A process keeps its level for life.
+        let mut command = Command::new(env::current_exe()?);
+        command.arg("times").args(names).args(peers.then_some("--peers")).env(LEVEL_CAP, level);
+        if !command.status()?.success() {
+            return Err(format!("the times at SIMD level `{level}` are incomplete").into());
+        }
+    }
+    Ok(())
+}
+
+fn times_at_this_level(names: &[String], peers: bool) -> Result<()> {
+    let level = quasichain_simd::level();
+    let column = LEVELS.iter().rev().position(|&name| name == level).ok_or("an unknown level")?;
+    println!("SIMD level: {level}");
     for row in harness::select(ROWS, names, peers)? {
         let result = harness::measure(row, &Options::default())?;
-        let [ours, baseline] = [&result.ours, &result.baseline].map(|t| duration(t.nanoseconds));
-        let target = match row.target {
-            Some(target) if result.ratio() >= target => format!("{target}, met"),
-            Some(target) => format!("{target}, missed"),
-            None => "none".into(),
-        };
-        fill(&format!("`{}`", row.name), &[ours, baseline, three_digits(result.ratio()), target])?;
+        let (ratio, time) = (three_digits(result.ratio()), duration(result.ours.nanoseconds));
+        let missed = level != "baseline" && row.target.is_some_and(|goal| result.ratio() < goal);
+        let cell = format!("{ratio}{} ({time})", if missed { ", missed" } else { "" });
+        let key = format!("`{}`", row.name);
+        fill_before(&key, &[cell], column)?;
+        let target = row.target.map_or("none".into(), |target| target.to_string());
+        fill_before(&key, &[target], LEVELS.len())?;
     }
     let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let name = info.lines().find_map(|line| line.strip_prefix("model name")?.split(": ").nth(1));
     let cores = std::thread::available_parallelism()?;
-    let (name, level) = (name.unwrap_or(std::env::consts::ARCH), quasichain_simd::level());
-    fill("Machine", &[format!("{name}, {cores} cores, SIMD level `{level}`")])
+    fill("Machine", &[format!("{}, {cores} cores", name.unwrap_or(env::consts::ARCH))])
 }
 
 fn variance(peers: bool) -> Result<()> {

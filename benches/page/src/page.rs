@@ -8,8 +8,13 @@ const PAGE: &str = "docs/performance.md";
 
 /// Replaces the last cells of the table line whose first cell is `key`.
 pub(crate) fn fill(key: &str, cells: &[String]) -> Result<()> {
+    fill_before(key, cells, 0)
+}
+
+/// As [`fill`], but leaves the last `kept` cells and replaces those before them.
+pub(crate) fn fill_before(key: &str, cells: &[String], kept: usize) -> Result<()> {
     println!("{key}: {}", cells.join(" | "));
-    write(PAGE, &filled(&read()?, key, cells)?)
+    write(PAGE, &filled(&read()?, key, cells, kept)?)
 }
 
 /// Writes a file of the checkout.
@@ -23,15 +28,17 @@ fn read() -> Result<String> {
     Ok(text.map_err(|error| format!("cannot read {PAGE}: {error}"))?)
 }
 
-fn filled(page: &str, key: &str, cells: &[String]) -> Result<String> {
+fn filled(page: &str, key: &str, cells: &[String], kept: usize) -> Result<String> {
     let start = format!("| {key} |");
     let lines: Vec<_> = page.lines().filter(|line| line.starts_with(&start)).collect();
     let [line] = lines[..] else {
         return Err(format!("{PAGE} needs one line `{start}`, and has {}", lines.len()).into());
     };
     let bars = line.match_indices('|').skip(1).map(|(at, _)| at).collect::<Vec<_>>();
-    let &kept = bars.iter().nth_back(cells.len()).ok_or(format!("`{start}` has too few cells"))?;
-    Ok(page.replacen(line, &format!("{}| {} |", &line[..kept], cells.join(" | ")), 1))
+    let bar =
+        |cells: usize| bars.iter().nth_back(cells).ok_or(format!("`{start}` has too few cells"));
+    let (before, after) = (&line[..*bar(kept + cells.len())?], &line[*bar(kept)?..]);
+    Ok(page.replacen(line, &format!("{before}| {} {after}", cells.join(" | ")), 1))
 }
 
 #[cfg(test)]
@@ -39,12 +46,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_the_last_cells_of_one_line_change() {
+    fn only_the_chosen_cells_of_one_line_change() {
         let page = "Text\n| a | kept | 1 | 2 |\n| ab | 3 |\n";
         let cells = ["x".to_owned(), "y".to_owned()];
-        assert_eq!(filled(page, "a", &cells).unwrap(), "Text\n| a | kept | x | y |\n| ab | 3 |\n");
-        assert!(filled(page, "ab", &cells).unwrap_err().to_string().contains("too few cells"));
-        assert!(filled(page, "c", &cells).unwrap_err().to_string().contains("has 0"));
+        assert_eq!(
+            filled(page, "a", &cells, 0).unwrap(),
+            "Text\n| a | kept | x | y |\n| ab | 3 |\n"
+        );
+        assert_eq!(filled(page, "a", &cells, 1).unwrap(), "Text\n| a | x | y | 2 |\n| ab | 3 |\n");
+        assert!(filled(page, "ab", &cells, 0).unwrap_err().to_string().contains("too few cells"));
+        assert!(filled(page, "c", &cells, 0).unwrap_err().to_string().contains("has 0"));
     }
 
     #[test]

@@ -9,6 +9,7 @@ use quasichain_benches::rows;
 /// Time quasichain and a baseline alternately, print the ratios, and write target/speed.json.
 ///
 /// A ratio is the baseline's time over ours. A missed target is printed, and is not an error.
+/// Targets are set for AVX2. QUASICHAIN_SIMD=avx2 or baseline caps the SIMD level.
 #[derive(Parser)]
 #[command(name = "cargo xtask speed", bin_name = "cargo xtask speed")]
 struct Arguments {

@@ -37,10 +37,14 @@ pub fn print_measurement(measurement: &Measurement) {
     println!();
 }
 
-/// Writes `{"NAME": {"ours_ns", "baseline_ns"}}`, with the times per unit of each row.
+/// Writes `{"NAME": {"ours_ns", "baseline_ns", "simd"}}`, with the times per unit of each row.
 pub fn write_json(path: &Path, measurements: &[Measurement]) -> Result<()> {
     let entry = |m: &Measurement| {
-        let times = json!({"ours_ns": m.ours.nanoseconds, "baseline_ns": m.baseline.nanoseconds});
+        let times = json!({
+            "ours_ns": m.ours.nanoseconds,
+            "baseline_ns": m.baseline.nanoseconds,
+            "simd": quasichain_simd::level(),
+        });
         (m.row.name.to_owned(), times)
     };
     let text =

@@ -7,11 +7,11 @@ use crate::harness::{Contest, Options, Peer, Result, Row, Side};
 
 const STEP: &str = "chain step";
 
-/// The rows of the table in `docs/performance.md`.
+/// The rows of the table in `docs/performance.md`. The targets are for AVX2 and wider levels.
 pub const ROWS: &[Row] = &[
-    Row::new("mm1-array", STEP, |o| against(Case::Queue, Case::Queue.baseline(), o)).target(4.0),
-    Row::new("mm1-array-ssj", STEP, |o| against_ssj(Case::Queue, o)).target(15.0).peer(Peer::Ssj),
-    Row::new("asian-batch", STEP, |o| against(Case::Asian, Case::Asian.baseline(), o)).target(4.0),
+    Row::new("mm1-array", STEP, |o| against(Case::Queue, Case::Queue.baseline(), o)).target(3.5),
+    Row::new("mm1-array-ssj", STEP, |o| against_ssj(Case::Queue, o)).target(12.0).peer(Peer::Ssj),
+    Row::new("asian-batch", STEP, |o| against(Case::Asian, Case::Asian.baseline(), o)).target(5.0),
     Row::new("asian-batch-ssj", STEP, |o| against_ssj(Case::Asian, o)).target(40.0).peer(Peer::Ssj),
     Row::new("mm1-two-threads", STEP, two_threads).target(1.8),
     Row::new("mm1-large", STEP, large).target(0.5),

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use quasichain_chains::math;
-use quasichain_simd::dispatch;
+use quasichain_simd::dispatch_with;
 
 use crate::harness::{Contest, Options, Peer, Result, Row, Side};
 
@@ -45,9 +45,12 @@ fn side(label: &str, f: impl Fn(f64) -> f64 + Copy + 'static) -> Side {
     let mut outputs = vec![0.0; VALUES];
     Side::valued(label, UNITS, move || {
         for _ in 0..PASSES {
-            dispatch(
+            dispatch_with(
+                &(),
+                black_box(&inputs[..]),
+                black_box(&mut outputs[..]),
                 #[inline(always)]
-                || apply(f, black_box(&inputs), black_box(&mut outputs)),
+                move |(), inputs, outputs| apply(f, inputs, outputs),
             );
         }
         Ok(outputs.iter().sum())
