@@ -136,6 +136,11 @@ impl Code {
         }
     }
 
+    /// The constant and the variables, if the term is just their product.
+    pub(super) fn product(&self) -> Option<(f64, &[Field])> {
+        self.product.as_ref().map(|product| (product.constant, &product.factors[..]))
+    }
+
     #[inline]
     pub fn run(&self, words: &[u64]) -> Result<f64> {
         match self.product.as_ref().and_then(|product| product.value(words)) {

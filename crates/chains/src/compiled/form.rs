@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::expansion::Expansion;
 use super::guard::Guards;
 use super::update::CommandCode;
 use super::{Error, Location, State, Term, Variable};
@@ -22,6 +23,7 @@ pub struct Form {
     pub(super) guards: Guards,
     /// One for each command.
     pub(super) codes: Vec<CommandCode>,
+    pub(super) expansion: Option<Expansion>,
 }
 
 /// One way for the system to move: each party takes one of its commands, all at once, and their
@@ -83,7 +85,10 @@ impl Form {
     ) -> Self {
         let guards = Guards::new(&commands, &actions, &variables);
         let codes = commands.iter().map(|command| CommandCode::new(command, &variables)).collect();
-        Self { time, variables, initial, commands, actions, at: at.clone(), guards, codes }
+        let (at, expansion) = (at.clone(), None);
+        let form =
+            Self { time, variables, initial, commands, actions, at, guards, codes, expansion };
+        Self { expansion: Expansion::new(&form), ..form }
     }
 
     /// Sets and rewards keep their form alive, so no other can take its address.

@@ -37,6 +37,30 @@ impl RangeTest {
     }
 }
 
+/// The range tests of up to 64 conditions: each distinct test, and the conditions that need it.
+#[derive(Debug)]
+pub(super) struct TestGroup(Box<[(RangeTest, u64)]>);
+
+impl TestGroup {
+    pub(super) fn new<'a>(conditions: impl Iterator<Item = &'a [RangeTest]>) -> Self {
+        let own = |(bit, tests): (usize, &'a [RangeTest])| {
+            tests.iter().map(move |&test| (test, 1_u64 << bit))
+        };
+        let mut tests: Vec<_> = conditions.enumerate().flat_map(own).collect();
+        tests.sort_unstable();
+        let same = tests.chunk_by(|a, b| a.0 == b.0);
+        Self(same.map(|run| (run[0].0, run.iter().fold(0, |all, test| all | test.1))).collect())
+    }
+
+    /// One bit for each condition that fails. Nothing branches on the outcome of a test.
+    #[inline(always)]
+    pub(super) fn failing(&self, words: &[u64]) -> u64 {
+        let fails =
+            |(test, users): &(RangeTest, u64)| users & u64::from(test.holds(words)).wrapping_sub(1);
+        self.0.iter().fold(0, |all, test| all | fails(test))
+    }
+}
+
 /// Splits a condition into the conjuncts that compare a variable with a constant, which are tested
 /// first, and the others.
 pub(super) fn split(term: &Term) -> (Vec<Bounds>, Vec<&Term>) {
@@ -120,7 +144,7 @@ impl Guard {
         Self { ranges: ranges.into_iter().map(test).collect(), rest }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn holds(&self, words: &[u64]) -> Result<bool> {
         if self.ranges.iter().all(|test| test.holds(words)) {
             self.rest_holds(words)
@@ -129,9 +153,15 @@ impl Guard {
         }
     }
 
+    /// Whether the range tests are all there is to it.
+    pub(super) fn is_direct(&self) -> bool {
+        self.rest.is_none()
+    }
+
     #[inline(always)]
-    fn rest_holds(&self, words: &[u64]) -> Result<bool> {
-        self.rest.as_ref().map_or(Ok(true), |code| Ok(code.run(words)? != 0.0))
+    pub(super) fn rest_holds(&self, words: &[u64]) -> Result<bool> {
+        let Some(code) = &self.rest else { return Ok(true) };
+        Ok(code.run(words)? != 0.0)
     }
 }
 
@@ -161,8 +191,7 @@ pub(super) struct Guards {
 
 #[derive(Debug)]
 struct Group {
-    /// Each distinct test, and the slots that need it.
-    tests: Vec<(RangeTest, u64)>,
+    tests: TestGroup,
     /// The slots of first parties.
     leaders: u64,
 }
@@ -180,17 +209,9 @@ impl Guards {
             });
             parties.push(ranges.collect());
         }
-        let group = |slots: &[Slot]| {
-            let (mut tests, mut leaders) = (Vec::new(), 0);
-            for (bit, slot) in slots.iter().enumerate() {
-                let ranges = &each[slot.command as usize].ranges;
-                tests.extend(ranges.iter().map(|&test| (test, 1_u64 << bit)));
-                leaders |= u64::from(slot.party == 0) << bit;
-            }
-            tests.sort_unstable();
-            let same = tests.chunk_by(|a, b| a.0 == b.0);
-            let tests = same.map(|run| (run[0].0, run.iter().fold(0, |all, test| all | test.1)));
-            Group { tests: tests.collect(), leaders }
+        let group = |slots: &[Slot]| Group {
+            tests: TestGroup::new(slots.iter().map(|slot| &each[slot.command as usize].ranges[..])),
+            leaders: slots.iter().rfold(0, |bits, slot| bits << 1 | u64::from(slot.party == 0)),
         };
         let groups = slots.chunks(64).map(group).collect();
         Self { each, slots, parties, groups }
@@ -200,13 +221,8 @@ impl Guards {
     /// action passes some range tests, and every earlier party has an enabled command.
     #[inline]
     pub(super) fn list(&self, words: &[u64], enabled: &mut Enabled) -> Result<()> {
-        let mut passed = SmallVec::<[u64; 8]>::new();
-        for group in &self.groups {
-            let fails = |(test, slots): &(RangeTest, u64)| {
-                slots & u64::from(test.holds(words)).wrapping_sub(1)
-            };
-            passed.push(!group.tests.iter().fold(0, |all, test| all | fails(test)));
-        }
+        let passed: SmallVec<[u64; 8]> =
+            self.groups.iter().map(|group| !group.tests.failing(words)).collect();
         let (passed, mut done) = (&passed[..], 0);
         for (index, (group, bits)) in self.groups.iter().zip(passed).enumerate() {
             let mut bits = bits & group.leaders;

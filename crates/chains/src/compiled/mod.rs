@@ -6,6 +6,7 @@ mod builder;
 mod chain;
 mod code;
 mod error;
+mod expansion;
 mod expr;
 mod form;
 mod guard;

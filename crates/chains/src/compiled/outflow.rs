@@ -4,7 +4,6 @@ use super::Form;
 use super::error::Result;
 use super::guard::{Enabled, Slot};
 use super::row::Offers;
-use crate::discrete::Time;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Outflow {
@@ -35,22 +34,6 @@ impl Form {
             whole *= party.iter().map(|offer| offer.weight).sum::<f64>();
         }
         Ok(Outflow { whole, moving: if slots[0].alone || moving == 0.0 { moving } else { whole } })
-    }
-
-    /// The outflow of a reaction: a command of a CTMC that moves alone, has one update, and has no
-    /// fault here.
-    #[inline(always)]
-    pub(super) fn plain_outflow(&self, slot: &Slot, words: &[u64]) -> Option<Outflow> {
-        let [code] = &*self.codes[slot.command as usize].updates else { return None };
-        if !slot.alone || self.time == Time::Discrete {
-            return None;
-        }
-        if !self.guards.each[slot.command as usize].holds(words).ok()? {
-            return Some(Outflow::default());
-        }
-        let whole = code.weight.run(words).ok().filter(|rate| (0.0..=f64::MAX).contains(rate))?;
-        let moves = code.moves(&self.variables, words)?;
-        Some(Outflow { whole, moving: if moves { whole } else { 0.0 } })
     }
 
     /// Fails if a guard, weight or update is faulty in this state.

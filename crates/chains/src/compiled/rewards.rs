@@ -39,10 +39,6 @@ impl RewardItem {
         self.condition.variables(into);
         self.term.variables(into);
     }
-
-    pub(super) fn size(&self) -> usize {
-        self.condition.size() + self.term.size()
-    }
 }
 
 impl PartialEq for RewardItem {
@@ -107,19 +103,31 @@ impl RewardForm {
     /// Every measure is a mean, so a transition's reward can be paid in advance, weighted by its
     /// probability or rate. That takes the noise of the choice out of the estimate.
     pub(super) fn value(&self, state: &State) -> Result<f64> {
-        let (form, words, mut earned) = (&self.form, &state.words[..], 0.0);
-        if !self.transitions().is_empty() {
-            let mut enabled = Enabled::new();
-            form.guards.list(words, &mut enabled)?;
-            for slots in enabled.chunk_by(|a, b| a.action == b.action) {
-                let action = slots[0].action as usize;
-                if !self.of_action(action).is_empty() {
-                    earned += self.of_flow(action, form.flow(slots, words)?, words)?;
-                }
-            }
-            earned *= form.choice_probability(&enabled);
+        let (form, words) = (&self.form, &state.words[..]);
+        if self.transitions().is_empty() {
+            return self.of_state(words);
         }
-        Ok(self.of_state(words)? + earned)
+        let earned = |action, weight| self.of_flow(action, weight, words).ok();
+        let listed = form.expansion.as_ref().and_then(|table| table.earned(form, words, earned));
+        Ok(listed.map_or_else(|| self.of_transitions(words), Ok)? + self.of_state(words)?)
+    }
+
+    pub(super) fn of_transitions(&self, words: &[u64]) -> Result<f64> {
+        let (form, mut enabled, mut earned) = (&self.form, Enabled::new(), 0.0);
+        form.guards.list(words, &mut enabled)?;
+        for slots in enabled.chunk_by(|a, b| a.action == b.action) {
+            let action = slots[0].action as usize;
+            if !self.of_action(action).is_empty() {
+                earned += self.of_flow(action, form.flow(slots, words)?, words)?;
+            }
+        }
+        Ok(earned * form.choice_probability(&enabled))
+    }
+
+    /// The nodes of all its terms.
+    pub(super) fn size(&self) -> usize {
+        let items = self.transitions().iter().flat_map(|own| &own.1).chain(&self.rewards.states);
+        items.map(|item| item.condition.size() + item.term.size()).sum()
     }
 
     #[inline]

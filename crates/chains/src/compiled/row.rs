@@ -15,7 +15,7 @@ pub(super) const SUM_TOLERANCE: f64 = 1e-5;
 pub(super) const LEAST_PROBABILITY: f64 = -1e-12;
 
 /// An update of positive weight.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Offer {
     pub(super) command: u32,
     pub(super) update: u32,
@@ -44,10 +44,15 @@ impl Form {
     /// A successor may come more than once. A deadlock lists nothing.
     #[inline]
     pub fn row(&self, state: &State, row: &mut Row<State>) -> Result<()> {
-        self.try_row(state, row).map_err(|error| self.in_state(error, state))
+        let before = row.entries().len();
+        if self.expansion.as_ref().and_then(|table| table.row(self, state, row)).is_some() {
+            return Ok(());
+        }
+        row.truncate(before);
+        self.evaluate_row(state, row).map_err(|error| self.in_state(error, state))
     }
 
-    fn try_row(&self, state: &State, row: &mut Row<State>) -> Result<()> {
+    pub(super) fn evaluate_row(&self, state: &State, row: &mut Row<State>) -> Result<()> {
         let (words, mut enabled) = (&state.words[..], Enabled::new());
         self.guards.list(words, &mut enabled)?;
         let scale = self.choice_probability(&enabled);
@@ -82,31 +87,42 @@ impl Form {
         state: &State,
         row: &mut Row<State>,
     ) -> Result<()> {
-        let (updates, ends) = (&offers.updates[..], &offers.ends[..]);
-        let start = |party: usize| party.checked_sub(1).map_or(0, |p| ends[p]);
-        let ways = (0..ends.len()).fold(1, |n, p| (ends[p] - start(p)).saturating_mul(n));
+        let (words, first) = (&state.words[..], self.update(&offers.updates[0]));
+        let ways = offers.parties().fold(1, |ways, party| party.len().saturating_mul(ways));
         if ways.saturating_add(row.entries().len()) > limits::TRANSITIONS {
-            let at = &self.update(&updates[0]).at;
-            return Err(Error::limit(at, limits::TRANSITIONS, "transitions from one state"));
+            return Err(Error::limit(&first.at, limits::TRANSITIONS, "transitions from one state"));
         }
-        let mut chosen: SmallVec<[usize; 16]> = (0..ends.len()).map(start).collect();
-        let chosen = &mut chosen[..];
-        for _ in 0..ways {
-            let weight = chosen.iter().fold(scale, |weight, &index| weight * updates[index].weight);
-            let target = row.push_copy(state, weight);
-            target.key = f64::NAN;
-            let (words, target) = (&state.words[..], &mut target.words[..]);
-            chosen.iter().try_for_each(|&index| self.apply(&updates[index], words, target))?;
-            if weight.is_infinite() {
-                return Err(self.bad_weight(self.update(&updates[chosen[0]]), weight));
+        // Parties change different variables, so each offer adds the same to every combination of
+        // the later ones. Those are listed first, and copied for each further offer.
+        let start = row.entries().len();
+        let target = row.push_copy(state, scale);
+        target.key = f64::NAN;
+        for offer in offers.parties().map(|party| &party[0]) {
+            self.apply(offer, words, &mut target.words)?;
+        }
+        let mut changes = SmallVec::<[u64; 8]>::new();
+        for index in (0..offers.ends.len()).rev() {
+            let from = index.checked_sub(1).map_or(0, |before| offers.ends[before]);
+            let (party, end) = (&offers.updates[from..offers.ends[index]], row.entries().len());
+            for offer in &party[1..] {
+                changes.clear();
+                changes.extend(words.iter().chain(words).copied());
+                let (new, old) = changes.split_at_mut(words.len());
+                self.apply(offer, words, new)?;
+                self.apply(&party[0], words, old)?;
+                new.iter_mut().zip(&*old).for_each(|(new, old)| *new = new.wrapping_sub(*old));
+                row.repeat(start..end, |(target, weight)| {
+                    target.words[..]
+                        .iter_mut()
+                        .zip(&*new)
+                        .for_each(|(w, by)| *w = w.wrapping_add(*by));
+                    *weight *= offer.weight;
+                });
             }
-            for party in (0..ends.len()).rev() {
-                chosen[party] += 1;
-                if chosen[party] < ends[party] {
-                    break;
-                }
-                chosen[party] = start(party);
-            }
+            row.entries_mut()[start..end].iter_mut().for_each(|entry| entry.1 *= party[0].weight);
+        }
+        if row.entries()[start..].iter().any(|entry| entry.1.is_infinite()) {
+            return Err(self.bad_weight(first, f64::INFINITY));
         }
         Ok(())
     }

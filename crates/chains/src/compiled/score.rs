@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::error::Result;
+use super::guard::Enabled;
+use super::row::Offers;
 use super::{Field, Form, Location, Op, RewardForm, State, Term};
-use crate::discrete::Row;
 
 /// The most values of one variable that a score tells apart, around its initial value.
 const DIGIT: i64 = 1 << 12;
@@ -17,8 +19,17 @@ const SAMPLE: usize = 64;
 pub(super) struct Score {
     /// The number that says most about a state's future, as far as the measure's text tells.
     pub(super) lead: RewardForm,
-    /// Each variable, the range in which it counts, and the worth of one unit of it.
-    pub(super) digits: Vec<(Field, i64, i64, f64)>,
+    pub(super) digits: Vec<Digit>,
+}
+
+/// A variable, the range in which it counts, and the worth of one unit of it.
+#[derive(Debug)]
+pub(super) struct Digit {
+    pub(super) variable: usize,
+    field: Field,
+    pub(super) low: i64,
+    pub(super) high: i64,
+    pub(super) worth: f64,
 }
 
 impl Score {
@@ -26,7 +37,7 @@ impl Score {
         let mut score = Self { lead, digits: Vec::new() };
         let gap = score.smallest_gap(model);
         let mut combinations = 1.0;
-        for variable in order.iter().map(|&index| &model.variables[index]) {
+        for (index, variable) in order.iter().map(|&index| (index, &model.variables[index])) {
             let start = variable.field.get(&model.initial[0].words);
             let low = variable.low.max(start - DIGIT / 2);
             let high = variable.high.min(low + DIGIT);
@@ -34,7 +45,8 @@ impl Score {
             if combinations > COMBINATIONS {
                 break;
             }
-            score.digits.push((variable.field, low, high, gap / combinations));
+            let (field, worth) = (variable.field, gap / combinations);
+            score.digits.push(Digit { variable: index, field, low, high, worth });
         }
         score
     }
@@ -43,7 +55,7 @@ impl Score {
         let lead = self.lead.value(state);
         // A fault is reported when the measure itself meets it.
         let lead = lead.ok().filter(|lead| lead.is_finite()).unwrap_or(0.0);
-        self.digits.iter().fold(lead, |sum, &(field, low, high, worth)| {
+        self.digits.iter().fold(lead, |sum, &Digit { field, low, high, worth, .. }| {
             sum + (field.get(&state.words).clamp(low, high) - low) as f64 * worth
         })
     }
@@ -52,11 +64,9 @@ impl Score {
         let mut states = vec![model.initial[0].clone()];
         let mut next = 0;
         while next < states.len() && states.len() < SAMPLE {
-            let mut row = Row::new();
-            let _ = model.row(&states[next], &mut row);
-            for (successor, _) in row.entries() {
-                if states.len() < SAMPLE && !states.contains(successor) {
-                    states.push(successor.clone());
+            for successor in some_successors(model, &states[next]).unwrap_or_default() {
+                if states.len() < SAMPLE && !states.contains(&successor) {
+                    states.push(successor);
                 }
             }
             next += 1;
@@ -66,6 +76,25 @@ impl Score {
         let gaps = leads.windows(2).filter(|pair| pair[1] - pair[0] > 1e-9 * pair[0].abs());
         gaps.map(|pair| pair[1] - pair[0]).reduce(f64::min).filter(|g| g.is_finite()).unwrap_or(1.0)
     }
+}
+
+/// A few successors by each of the first enabled commands. A whole row can be far larger than the
+/// model's text.
+fn some_successors(model: &Form, state: &State) -> Result<Vec<State>> {
+    let (mut enabled, mut offers, mut found) = (Enabled::new(), Offers::default(), Vec::new());
+    model.guards.list(&state.words, &mut enabled)?;
+    for slots in enabled.chunk_by(|a, b| a.action == b.action && !a.alone) {
+        if found.len() < SAMPLE && model.gather(slots, &state.words, &mut offers)? {
+            for turn in 0..offers.parties().map(<[_]>::len).max().unwrap_or(0).min(SAMPLE) {
+                let mut next = state.clone();
+                for party in offers.parties() {
+                    model.apply(&party[turn % party.len()], &state.words, &mut next.words)?;
+                }
+                found.push(next);
+            }
+        }
+    }
+    Ok(found)
 }
 
 /// How far a state is from giving `condition` the truth value `wanted`: 0 if it does, and

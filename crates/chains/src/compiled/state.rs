@@ -29,7 +29,7 @@ impl Clone for State {
         Self { words, key: self.key }
     }
 
-    #[inline]
+    #[inline(always)]
     fn clone_from(&mut self, source: &Self) {
         if self.words.spilled() && self.words.len() == source.words.len() {
             self.words.copy_from_slice(&source.words);
@@ -75,6 +75,12 @@ impl Hash for State {
 }
 
 impl State {
+    /// A state of one or two words.
+    #[inline(always)]
+    pub(super) fn short(words: [u64; 2], count: usize) -> Self {
+        Self { words: SmallVec::from_buf_and_len(words, count), key: f64::NAN }
+    }
+
     #[doc(hidden)]
     pub fn pack(variables: &[Variable], values: impl IntoIterator<Item = i64>) -> Self {
         let words = variables.last().map_or(0, |last| last.field.word as usize + 1);
@@ -115,6 +121,11 @@ pub struct Field {
 }
 
 impl Field {
+    /// Reads as `value` in every state that has a word.
+    pub(super) fn constant(value: i64) -> Self {
+        Self { low: value, mask: 0, word: 0, shift: 0 }
+    }
+
     /// The field for `low..=high` that follows `previous`.
     pub fn after(previous: Option<Self>, low: i64, high: i64) -> Self {
         let bits = (u64::BITS - high.abs_diff(low).leading_zeros()).max(1);

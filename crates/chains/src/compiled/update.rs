@@ -14,8 +14,8 @@ pub(super) struct CommandCode {
 pub(super) struct UpdateCode {
     pub(super) weight: Code,
     /// What keeps the edits in range, unless the guard does.
-    checks: Box<[RangeTest]>,
-    edits: Box<[Edit]>,
+    pub(super) checks: Box<[RangeTest]>,
+    pub(super) edits: Box<[Edit]>,
     /// The other assignments, each after its variable.
     computed: Box<[(usize, Code)]>,
     /// The variables that it assigns to.
@@ -25,10 +25,17 @@ pub(super) struct UpdateCode {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Edit {
-    word: usize,
-    keep: u64,
-    add: u64,
+pub(super) struct Edit {
+    pub(super) word: usize,
+    pub(super) keep: u64,
+    pub(super) add: u64,
+}
+
+impl Edit {
+    #[inline(always)]
+    pub(super) fn apply(&self, words: &mut [u64]) {
+        words[self.word] = (words[self.word] & self.keep).wrapping_add(self.add);
+    }
 }
 
 impl Assignment {
@@ -103,6 +110,11 @@ impl UpdateCode {
         Self { weight, checks, edits, computed, targets, shifts }
     }
 
+    /// Whether the edits are all that it does.
+    pub(super) fn is_direct(&self) -> bool {
+        self.computed.is_empty()
+    }
+
     /// Whether the update changes the state, or `None` on a fault.
     #[inline(always)]
     pub(super) fn moves(&self, variables: &[Variable], words: &[u64]) -> Option<bool> {
@@ -121,9 +133,7 @@ impl UpdateCode {
     #[inline(always)]
     #[must_use]
     pub(super) fn apply(&self, variables: &[Variable], words: &[u64], target: &mut [u64]) -> bool {
-        for edit in &self.edits {
-            target[edit.word] = (target[edit.word] & edit.keep).wrapping_add(edit.add);
-        }
+        self.edits.iter().for_each(|edit| edit.apply(target));
         for (index, code) in &self.computed {
             let Variable { low, high, field, .. } = variables[*index];
             match code.run(words) {

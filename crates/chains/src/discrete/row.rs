@@ -1,5 +1,7 @@
 //! The successors of one state, and the checks on their weights.
 
+use std::ops::Range;
+
 use super::chain::compare;
 use super::{Chain, ChainError, Time};
 use crate::ModelError;
@@ -64,7 +66,7 @@ impl<S> Row<S> {
         &self.entries[..self.len]
     }
 
-    fn entries_mut(&mut self) -> &mut [(S, f64)] {
+    pub(crate) fn entries_mut(&mut self) -> &mut [(S, f64)] {
         &mut self.entries[..self.len]
     }
 
@@ -72,6 +74,29 @@ impl<S> Row<S> {
     #[inline]
     pub fn clear(&mut self) {
         self.len = 0;
+    }
+
+    /// Appends a copy of some entries, each after a `change`.
+    #[inline]
+    pub(crate) fn repeat(&mut self, range: Range<usize>, change: impl Fn(&mut (S, f64)))
+    where
+        S: Clone,
+    {
+        let end = self.len + range.len();
+        if self.entries.len() < end {
+            self.entries.resize(end, self.entries[range.start].clone());
+        }
+        let (old, new) = self.entries[..end].split_at_mut(self.len);
+        for (new, old) in new.iter_mut().zip(&old[range]) {
+            new.0.clone_from(&old.0);
+            new.1 = old.1;
+            change(new);
+        }
+        self.len = end;
+    }
+
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
     }
 
     /// The running sums of a distribution, ending in exactly 1.

@@ -6,11 +6,13 @@
 
 use super::estimand::{self, Aim, Clock, Estimand, Outcome, Stay};
 use super::ranges::{Ranges, is_modest};
+use super::reaction::Reaction;
 use super::sum_tree::SumTree;
 use super::{ALMOST_ONE, Path, Tally, Uniforms, fresh_uniforms};
 use crate::ModelError;
 use crate::compiled::error::Result;
 use crate::compiled::guard::{Enabled, Known, Slot};
+use crate::compiled::outflow::Outflow;
 use crate::compiled::row::{Offer, Offers};
 use crate::compiled::{Form, State};
 use crate::discrete::Time;
@@ -19,12 +21,15 @@ use crate::math::exponential_quantile;
 // Nanoseconds, fitted on sparse networks of 100 to 10,000 reactions.
 const JUMP_WORK: f64 = 50.0;
 const UNIT_WORK: f64 = 2.0;
+const REACTION_WORK: f64 = 5.0;
 const NODE_WORK: f64 = 0.5;
 const SUMS_WORK: f64 = 8.0;
 
 pub(super) struct Incremental {
     /// The leaves of the trees: each command that moves alone, and each synchronized action.
     units: Vec<Unit>,
+    /// The units that are reactions.
+    reactions: Vec<Option<Reaction>>,
     /// For each variable, the units that read it.
     readers: Vec<Vec<u32>>,
     /// For each variable, whether a set or an integrated reward of states reads it.
@@ -33,7 +38,10 @@ pub(super) struct Incremental {
     earners: Vec<usize>,
     watched: Vec<usize>,
     observe_work: f64,
+    /// For each variable, that of bringing its readers up to date.
+    change_work: Vec<f64>,
     jump_work: f64,
+    step_work: f64,
 }
 
 struct Unit {
@@ -50,7 +58,9 @@ pub(super) struct Scratch {
     earned: Vec<SumTree>,
     /// The variables that have changed since the trees were right.
     changed: Vec<usize>,
-    /// The state's words, into which a jump is written while its expressions read the old ones.
+    /// The variables, and a 1, for the reactions to read.
+    counts: Vec<f64>,
+    /// Where an update is written while its expressions read the old state.
     target: Vec<u64>,
     values: Vec<f64>,
     /// For each value, the part that states earn.
@@ -65,7 +75,7 @@ impl Incremental {
         let rewards = |&value: &usize| &estimand.values[value].reward;
         let earns = |value: &usize| !rewards(value).transitions().is_empty();
         let earners: Vec<_> = estimand.integrated.iter().copied().filter(earns).collect();
-        let (mut units, mut read) = (Vec::new(), Vec::new());
+        let (mut units, mut reactions, mut read) = (Vec::new(), Vec::new(), Vec::new());
         let mut readers = vec![Vec::new(); form.variables.len()];
         for slots in form.guards.units() {
             let mut size = 0;
@@ -91,8 +101,11 @@ impl Incremental {
             read.dedup();
             read.drain(..).for_each(|variable| readers[variable].push(units.len() as u32));
             let parties = if slots[0].alone { 1.0 } else { 6.0 };
-            let work = (UNIT_WORK * parties + NODE_WORK * size as f64) as f32;
+            let reaction = Reaction::new(form, &slots[0], ranges);
+            let work = UNIT_WORK * parties + NODE_WORK * size as f64;
+            let work = if reaction.is_some() { REACTION_WORK } else { work } as f32;
             units.push(Unit { first: slots[0], work });
+            reactions.push(reaction);
         }
 
         estimand.goal.term.variables(&mut read);
@@ -116,8 +129,21 @@ impl Incremental {
         let parties = form.actions.iter().map(|action| action.parties.len()).sum::<usize>();
         let jump_work =
             JUMP_WORK + total / count * parties as f64 / form.actions.len().max(1) as f64;
-        let watched = ranges.watched.clone();
-        Self { units, readers, observed, earners, watched, observe_work, jump_work }
+        let step_work =
+            units.iter().map(|unit| f64::from(unit.work)).sum::<f64>() + 1.5 * after.len() as f64;
+        let (watched, change_work) = (ranges.watched.clone(), after);
+        Self {
+            units,
+            reactions,
+            readers,
+            observed,
+            earners,
+            watched,
+            observe_work,
+            change_work,
+            jump_work,
+            step_work,
+        }
     }
 
     pub(super) fn jump_work(&self) -> f64 {
@@ -125,7 +151,7 @@ impl Incremental {
     }
 
     pub(super) fn step_work(&self) -> f64 {
-        self.units.iter().map(|unit| f64::from(unit.work)).sum::<f64>() + self.observe_work
+        self.step_work
     }
 
     pub(super) fn scratch(&self, form: &Form, estimand: &Estimand) -> Box<Scratch> {
@@ -135,7 +161,8 @@ impl Incremental {
             earned: vec![tree.clone(); self.earners.len()],
             moving: tree,
             changed: Vec::new(),
-            target: Vec::new(),
+            counts: vec![1.0; form.variables.len() + 1],
+            target: form.initial[0].words.to_vec(),
             values: vec![0.0; estimand.values.len()],
             of_state: vec![0.0; estimand.values.len()],
             enabled: Enabled::new(),
@@ -181,10 +208,12 @@ impl Run<'_> {
         let (kernel, form, estimand) = (self.kernel, self.form, self.estimand);
         let Path { state, time, integrals, paid, ended } = path;
         state.key = f64::NAN;
-        let value = |&index: &usize| form.variables[index].field.get(&state.words) as f64;
-        let careful = !kernel.watched.iter().map(value).all(is_modest);
-        self.scratch.target.clear();
-        self.scratch.target.extend_from_slice(&state.words);
+        let (counts, words) = (&mut self.scratch.counts[..], &state.words[..]);
+        counts
+            .iter_mut()
+            .zip(&form.variables)
+            .for_each(|(count, v)| *count = v.field.get(words) as f64);
+        let careful = !kernel.watched.iter().all(|&index| is_modest(counts[index]));
         let (mut goal, mut allowed, mut stale) = (false, true, true);
         for (jump, u) in jumps.enumerate() {
             self.scratch.work += JUMP_WORK;
@@ -275,13 +304,14 @@ impl Run<'_> {
     fn refresh(&mut self, words: &[u64], all: bool) -> Result<()> {
         if all {
             self.scratch.changed.clear();
+            self.scratch.work += self.kernel.step_work;
             (0..self.kernel.units.len()).try_for_each(|unit| self.weigh(unit, words, false))?;
             let Scratch { moving, whole, earned, .. } = self.scratch;
             earned.iter_mut().chain(whole).chain([moving]).for_each(SumTree::rebuild);
         }
         while let Some(variable) = self.scratch.changed.pop() {
             let readers = &self.kernel.readers[variable];
-            self.scratch.work += SUMS_WORK * readers.len() as f64;
+            self.scratch.work += self.kernel.change_work[variable];
             readers.iter().try_for_each(|&unit| self.weigh(unit as usize, words, true))?;
         }
         Ok(())
@@ -289,10 +319,10 @@ impl Run<'_> {
 
     #[inline(always)]
     fn weigh(&mut self, unit: usize, words: &[u64], sums: bool) -> Result<()> {
-        let (form, Unit { first, work }) = (self.form, &self.kernel.units[unit]);
-        let Scratch { moving, whole, earned, enabled, offers, .. } = self.scratch;
-        let flow = match form.plain_outflow(first, words) {
-            Some(flow) => flow,
+        let (form, Unit { first, .. }) = (self.form, &self.kernel.units[unit]);
+        let Scratch { moving, whole, earned, counts, enabled, offers, .. } = self.scratch;
+        let flow = match self.kernel.reactions[unit].as_ref().and_then(|own| own.rate(counts)) {
+            Some(rate) => Outflow { whole: rate, moving: rate },
             None => {
                 form.guards.list_unit(first, words, enabled)?;
                 form.outflow(enabled, words, offers)?
@@ -304,7 +334,6 @@ impl Run<'_> {
             let reward = &self.estimand.values[value].reward;
             tree.set(unit, reward.of_flow(first.action as usize, flow.whole, words)?, sums);
         }
-        self.scratch.work += f64::from(*work);
         Ok(())
     }
 
@@ -312,14 +341,30 @@ impl Run<'_> {
     /// Returns whether an observed variable has changed.
     fn fire(&mut self, state: &mut State, target: f64, mut spare: &[f64]) -> Result<bool> {
         let (kernel, form, words) = (self.kernel, self.form, &mut state.words[..]);
-        let Scratch { moving, enabled, offers, changed, target: next, .. } = self.scratch;
+        let Scratch { moving, enabled, offers, changed, counts, target: next, .. } = self.scratch;
         if target >= moving.total() {
             return Ok(false);
         }
         let (unit, mut u) = moving.find(target);
+        if let Some(reaction) = &kernel.reactions[unit] {
+            let mut observed = false;
+            for (variable, by) in reaction.shifts.iter().map(|&(index, by)| (index as usize, by)) {
+                let field = form.variables[variable].field;
+                let word = &mut words[field.word as usize];
+                *word = word.wrapping_add((i64::from(by) as u64) << field.shift);
+                counts[variable] += f64::from(by);
+                changed.push(variable);
+                observed |= kernel.observed[variable];
+            }
+            return Ok(observed);
+        }
         let first = &kernel.units[unit].first;
         let mut take = |offer: &Offer| {
-            changed.extend(form.code(offer).targets.iter().map(|&variable| variable as usize));
+            for &variable in &form.code(offer).targets {
+                let field = form.variables[variable as usize].field;
+                field.set(next, field.get(words));
+                changed.push(variable as usize);
+            }
             form.apply(offer, words, next)
         };
         if first.alone && form.codes[first.command as usize].updates.len() == 1 {
@@ -346,6 +391,7 @@ impl Run<'_> {
             let field = form.variables[variable].field;
             let (old, new) = (field.get(words), field.get(next));
             field.set(words, new);
+            counts[variable] = new as f64;
             old != new
         });
         Ok(changed.iter().any(|&variable| kernel.observed[variable]))

@@ -3,6 +3,7 @@
 mod estimand;
 mod incremental;
 mod ranges;
+mod reaction;
 mod sum_tree;
 mod sweep;
 #[cfg(test)]
@@ -135,7 +136,7 @@ impl BlockStep {
         let Some(estimand) = Estimand::new(compiled, &joint) else { return Ok(None) };
         let (form, ranges) = (&*compiled.form, Ranges::new(compiled));
         let incremental = Incremental::new(form, &estimand, &ranges);
-        let sweep = (sweeps != Some(false) && Sweep::may_serve(form, &estimand))
+        let sweep = (sweeps != Some(false) && Sweep::may_serve(compiled, &estimand))
             .then(|| Sweep::new(compiled, &estimand, &ranges))
             .filter(|sweep| sweeps.is_some() || sweep.jump_work() < incremental.jump_work());
         let kernel = sweep.map_or(Kernel::Incremental(incremental), Kernel::Sweep);
@@ -353,10 +354,21 @@ impl BlockModel for BlockStep {
             return Ok(());
         }
         let axis = if self.sorts_by_time() { axis.saturating_sub(1) } else { axis };
-        scratch.tally.work += paths.len() as f64 * self.chain.key_work();
-        for (key, path) in keys.iter_mut().zip(paths) {
-            *key = if axis < self.chain.keys() { self.chain.key(&path.state, axis) } else { 0.0 };
-        }
+        scratch.tally.work += match &self.shared.kernel {
+            _ if axis >= self.chain.keys() => {
+                keys.fill(0.0);
+                0.0
+            }
+            Kernel::Sweep(sweep) => {
+                let own = scratch.sweep.get_or_insert_with(|| sweep.scratch(&self.shared.estimand));
+                sweep.keys(&self.chain.form, own, paths, axis, keys)
+            }
+            Kernel::Incremental(_) => {
+                let key = |path: &Path| self.chain.key(&path.state, axis);
+                keys.iter_mut().zip(paths).for_each(|(slot, path)| *slot = key(path));
+                paths.len() as f64 * self.chain.key_work()
+            }
+        };
         Ok(())
     }
 

@@ -20,12 +20,13 @@ impl SumTree {
     /// Changes a leaf. With `sums` false, the caller must [`rebuild`](Self::rebuild) later.
     #[inline(always)]
     pub(super) fn set(&mut self, leaf: usize, mut weight: f64, sums: bool) {
-        let mut node = self.nodes.len() / 2 + leaf;
-        self.nodes[node] = weight;
+        let nodes = &mut self.nodes[..];
+        let mut node = nodes.len() / 2 + leaf;
+        nodes[node] = weight;
         while sums && node > 1 {
-            weight += self.nodes[node ^ 1];
+            weight += nodes[node ^ 1];
             node /= 2;
-            self.nodes[node] = weight;
+            nodes[node] = weight;
         }
     }
 

@@ -4,6 +4,7 @@
 mod choice;
 mod edits;
 mod graph;
+mod keys;
 mod lower;
 mod program;
 mod tile;
@@ -18,7 +19,7 @@ use transitions::{Factored, Transitions};
 
 use super::estimand::Estimand;
 use super::ranges::Ranges;
-use crate::compiled::{CompiledChain, Form, RewardItem};
+use crate::compiled::{Command, CompiledChain};
 
 /// The chains of a tile. A running sum over all of them fills half the registers of AVX2.
 pub(super) const LANES: usize = 32;
@@ -66,6 +67,7 @@ pub(super) struct Sweep {
     each_jump: Program,
     /// The sampled values.
     sampling: Program,
+    keys: Vec<(Program, Id)>,
     choice: Choice,
     factored: Vec<Factored>,
     /// The total weight, with self-loops.
@@ -84,16 +86,14 @@ pub(super) struct Sweep {
 
 impl Sweep {
     /// Whether the model is small enough.
-    pub(super) fn may_serve(form: &Form, estimand: &Estimand) -> bool {
-        let commands: Vec<usize> = form.commands.iter().map(|command| command.size()).collect();
+    pub(super) fn may_serve(chain: &CompiledChain, estimand: &Estimand) -> bool {
+        let form = &chain.form;
+        let commands: Vec<usize> = form.commands.iter().map(Command::size).collect();
         let parties = form.actions.iter().flat_map(|action| &action.parties);
-        let rewards = estimand.values.iter().map(|value| &value.reward).flat_map(|reward| {
-            reward.transitions().iter().flat_map(|own| &own.1).chain(&reward.rewards.states)
-        });
+        let rewards = estimand.values.iter().map(|value| value.reward.size());
         let sets = estimand.goal.term.size() + estimand.allowed.term.size();
-        let sizes =
-            parties.flatten().map(|&index| commands[index]).chain(rewards.map(RewardItem::size));
-        sizes.sum::<usize>() + sets + form.variables.len() <= MAX_SIZE
+        let sizes = parties.flatten().map(|&index| commands[index]).chain(rewards);
+        sizes.sum::<usize>() + sets + keys::size(chain) + form.variables.len() <= MAX_SIZE
     }
 
     pub(super) fn new(chain: &CompiledChain, estimand: &Estimand, ranges: &Ranges) -> Self {
@@ -115,6 +115,7 @@ impl Sweep {
             lowering.take_alarms()
         });
 
+        let keys = keys::lower(chain, &transitions, &mut lowering);
         let (Transitions { choice, factored, whole, .. }, graph) = (transitions, lowering.graph);
         let whole = if estimand.counts_loops(form) { whole } else { choice.total };
         let parties = factored.iter().flat_map(|action| &action.parties).map(|(party, _)| party);
@@ -125,6 +126,9 @@ impl Sweep {
         let sampling =
             Program::new(&graph, values.iter().copied().chain([sampling_alarm]), &mut done);
 
+        let key = |key| (Program::new(&graph, [key], &mut vec![false; graph.nodes.len()]), key);
+        let keys = keys.into_iter().map(key).collect();
+
         let updates = form.commands.iter().flat_map(|command| &command.updates);
         let mut written: Vec<_> =
             updates.flat_map(|u| &u.assignments).map(|a| a.variable).collect();
@@ -134,6 +138,7 @@ impl Sweep {
             nodes: graph.nodes,
             each_jump,
             sampling,
+            keys,
             choice,
             factored,
             whole,

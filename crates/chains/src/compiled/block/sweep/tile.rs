@@ -90,6 +90,46 @@ impl Sweep {
         tally.work += PAYMENT_WORK * tally.payments.len() as f64;
         Ok(())
     }
+
+    /// Writes one of the chain's keys for each path, and returns the work.
+    pub(in crate::compiled::block) fn keys(
+        &self,
+        form: &Form,
+        scratch: &mut Scratch,
+        paths: &[Path],
+        axis: usize,
+        keys: &mut [f64],
+    ) -> f64 {
+        let (program, key) = &self.keys[axis];
+        for (paths, keys) in paths.chunks(LANES).zip(keys.chunks_mut(LANES)) {
+            scratch.unpack(form, paths);
+            program.run(&mut scratch.registers);
+            keys.copy_from_slice(&scratch.registers.get(*key)[..keys.len()]);
+        }
+        std::mem::take(&mut scratch.registers.work) + 0.4 * self.step_work() * paths.len() as f64
+    }
+}
+
+impl Scratch {
+    /// Fills the registers of the variables. Spare lanes copy the last chain.
+    fn unpack(&mut self, form: &Form, paths: &[Path]) {
+        self.words.resize(paths[0].state.words.len(), [0; LANES]);
+        for lane in 0..LANES {
+            let words = &paths[lane.min(paths.len() - 1)].state.words[..];
+            self.words.iter_mut().zip(words).for_each(|(all, &word)| all[lane] = word);
+        }
+        dispatch_with(
+            &form.variables[..],
+            &self.words[..],
+            &mut self.registers.values[..],
+            #[inline(always)]
+            |variables, words, values| {
+                for (variable, values) in variables.iter().zip(values) {
+                    values.0 = unpack(variable.field, &words[variable.field.word as usize]);
+                }
+            },
+        );
+    }
 }
 
 /// Copies every `stride`-th value.
@@ -112,13 +152,12 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn load(&self, Scratch { registers, tile, words }: &mut Scratch, paths: &[Path]) {
-        words.resize(paths[0].state.words.len(), [0; LANES]);
-        // Spare lanes copy the last chain, and do not run.
-        for lane in 0..LANES {
-            let path = &paths[lane.min(paths.len() - 1)];
-            words.iter_mut().zip(&path.state.words[..]).for_each(|(all, &word)| all[lane] = word);
-            tile.running.0[lane] = f64::from(lane < paths.len() && !path.ended);
+    fn load(&self, scratch: &mut Scratch, paths: &[Path]) {
+        scratch.unpack(self.form, paths);
+        let Scratch { registers, tile, .. } = scratch;
+        tile.running.0.fill(0.0);
+        for (lane, path) in (0..LANES).zip(paths) {
+            tile.running.0[lane] = f64::from(!path.ended);
             (tile.time.0[lane], tile.due.0[lane]) = (path.time, self.estimand.due(path.paid));
             tile.integrals
                 .iter_mut()
@@ -126,19 +165,15 @@ impl Run<'_> {
                 .for_each(|(all, &v)| all.0[lane] = v);
         }
         dispatch_with(
-            self,
-            &words[..],
-            &mut registers.values[..],
+            &self.sweep.watched[..],
+            &registers.values[..],
+            &mut tile.careful.0,
             #[inline(always)]
-            |run, words, values| {
-                for (variable, values) in run.form.variables.iter().zip(&mut *values) {
-                    values.0 = unpack(variable.field, &words[variable.field.word as usize]);
+            |watched, values, careful| {
+                *careful = [0.0; LANES];
+                for values in watched.iter().map(|&index| &values[index].0) {
+                    *careful = lanes(|i| select(is_modest(values[i]), careful[i], 1.0));
                 }
-                let mut careful = [0.0; LANES];
-                for values in run.sweep.watched.iter().map(|&index| &values[index].0) {
-                    careful = lanes(|i| select(is_modest(values[i]), careful[i], 1.0));
-                }
-                tile.careful.0 = careful;
             },
         );
     }

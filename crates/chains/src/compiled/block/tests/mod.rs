@@ -46,6 +46,67 @@ fn assert_same_state(error: &ModelError, chain: &CompiledChain, state: &State, s
 }
 
 #[test]
+fn the_table_of_transitions_has_the_evaluated_rows() {
+    let mut entries = 0;
+    for (seed, time) in cases(3000) {
+        let mut random = Random::new(seed, false);
+        let form = random.form(time, 10);
+        let reward = form.earning(random.rewards(&form)).form.unwrap();
+        let close = |a: f64, b: f64| a == b || (a - b).abs() <= 1e-12 * (1.0 + b.abs());
+        for state in form.initial.iter() {
+            let (mut listed, mut evaluated, words) = (Row::new(), Row::new(), &state.words[..]);
+            if form
+                .expansion
+                .as_ref()
+                .and_then(|table| table.row(&form, state, &mut listed))
+                .is_none()
+            {
+                continue;
+            }
+            form.evaluate_row(state, &mut evaluated).unwrap();
+            assert_eq!(listed.entries().len(), evaluated.entries().len(), "{seed}");
+            for (a, b) in listed.entries().iter().zip(evaluated.entries()) {
+                assert!(a.0 == b.0 && close(a.1, b.1), "{seed}");
+                entries += 1;
+            }
+            match (reward.value(state), reward.of_transitions(words), reward.of_state(words)) {
+                (Ok(value), Ok(a), Ok(b)) => assert!(close(value, a + b), "{seed}"),
+                (value, a, b) => assert!(value.is_err() && a.and(b).is_err(), "{seed}"),
+            }
+        }
+    }
+    assert!(entries > 10_000, "{entries}");
+}
+
+#[test]
+fn keys_are_the_chains() {
+    for (seed, time) in cases(200) {
+        let mut random = Random::new(seed, true);
+        let form = random.form(time, 40);
+        let measure = match seed % 3 {
+            0 => Measure::cumulative(1.0, [form.earning(random.rewards(&form))]),
+            _ => Measure::reach(1.0, form.set(random.condition(2))),
+        };
+        let mut chain = CompiledChain::new(&form).sorted_for(&measure);
+        if seed % 3 == 2 {
+            chain = chain.with_key_terms(vec![random.number(2), random.number(2)]);
+        }
+        for model in kernels(&chain, &[measure]) {
+            let paths: Vec<_> = form.initial.iter().map(|state| path(&model, state)).collect();
+            let axes =
+                (0..model.block_shape().keys()).filter(|&axis| axis != 1 || time == Time::Discrete);
+            for (own, axis) in axes.enumerate() {
+                let mut keys = [f64::NAN; 40];
+                model.key_block(&mut BlockScratch::default(), 0, &paths, axis, &mut keys).unwrap();
+                for (key, path) in keys.iter().zip(&paths) {
+                    assert!((key - chain.key(&path.state, own)).abs() < 1e-11, "{seed}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn one_jump_has_the_scalar_row_or_its_fault() {
     const GRID: usize = 512;
     let (mut faults, mut rows) = (0, 0);
