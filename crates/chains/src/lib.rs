@@ -26,6 +26,8 @@
 mod block;
 pub mod compiled;
 pub mod discrete;
+#[doc(hidden)]
+pub mod formula;
 mod interrupt;
 pub mod loss;
 pub mod math;

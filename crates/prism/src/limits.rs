@@ -22,3 +22,9 @@ pub const TRANSITIONS: usize = compiled::TRANSITIONS;
 
 /// The largest magnitude of an integer. Arithmetic beyond it is an error.
 pub const INTEGER: i64 = compiled::INTEGER;
+
+/// The most states that `init … endinit` may describe, if each has up to 512 bits.
+pub const INITIAL_STATES: usize = 1 << 20;
+
+/// The most distinct operators and filters in one property.
+pub const OPERATORS: usize = 1000;

@@ -49,6 +49,8 @@ pub(crate) struct Context<'a> {
     run: usize,
     runs: usize,
     name: &'a str,
+    /// The factor on the work that a run plans for.
+    effort: f64,
 }
 
 impl<'a> Context<'a> {
@@ -64,7 +66,7 @@ impl<'a> Context<'a> {
         }
         let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let interrupt = Interrupt { flag: options.cancel_flag.clone(), deadline };
-        let context = Self { options, share, interrupt, run: 0, runs: 1, name: "" };
+        let context = Self { options, share, interrupt, run: 0, runs: 1, name: "", effort: 1.0 };
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new()
                 .stack_size(STACK_BYTES)
@@ -85,6 +87,14 @@ impl<'a> Context<'a> {
                 Results::of(findings, options.seed, options.confidence, options.has_tolerance());
             Ok(Results { interrupted, ..results? })
         })
+    }
+
+    /// The same call under other options, with `effort` times the usual work for each run.
+    pub(crate) fn with<'o>(&self, options: &'o Options, effort: f64) -> Context<'o>
+    where
+        'a: 'o,
+    {
+        Context { options, effort, ..self.clone() }
     }
 
     /// The context of run number `run` of `runs`, which gets an even share of the time left.
@@ -123,7 +133,7 @@ impl<'a> Context<'a> {
 
     /// The work that a run plans for, if no option sets its size.
     pub(crate) fn budget(&self) -> f64 {
-        let budget = (TOTAL_WORK / self.runs as f64).clamp(LEAST_WORK, RUN_WORK);
+        let budget = self.effort * (TOTAL_WORK / self.runs as f64).clamp(LEAST_WORK, RUN_WORK);
         self.work_limit().map_or(budget, |limit| budget.min(limit / 2.0))
     }
 

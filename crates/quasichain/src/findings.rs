@@ -9,6 +9,7 @@ use quasichain_engines::{Report, real};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::formula::Combined;
 use crate::loss::Solution;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -65,7 +66,30 @@ impl Finding {
     }
 
     pub(crate) fn error(&self) -> Option<&Error> {
-        if let Outcome::Failed(error) = &self.outcome { Some(error) } else { None }
+        self.leaves().iter().find_map(|leaf| match &leaf.outcome {
+            Outcome::Failed(error) => Some(error),
+            _ => None,
+        })
+    }
+
+    /// The findings that this one combines, or else itself.
+    pub(crate) fn leaves(&self) -> &[Self] {
+        match &self.outcome {
+            Outcome::Combined(combined) => &combined.leaves,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub(crate) fn leaves_mut(&mut self) -> &mut [Self] {
+        match self {
+            Self { outcome: Outcome::Combined(combined), .. } => &mut combined.leaves,
+            _ => std::slice::from_mut(self),
+        }
+    }
+
+    /// The key of its report, if it is sampled.
+    pub(crate) fn report(&self) -> Option<usize> {
+        if let Outcome::Sampled(sampled) = &self.outcome { Some(sampled.report) } else { None }
     }
 }
 
@@ -80,6 +104,8 @@ pub(crate) enum Outcome {
         bounds: (f64, f64),
     },
     Sampled(Sampled),
+    /// A formula of other findings. The finding itself tells what was solved on the way to them.
+    Combined(Box<Combined>),
     /// A refusal or an error that leaves the other properties standing.
     Failed(Error),
 }

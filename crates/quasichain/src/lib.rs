@@ -27,6 +27,7 @@ mod answer;
 mod context;
 mod error;
 mod findings;
+mod formula;
 #[cfg(test)]
 mod fuzz;
 mod interval;
@@ -47,7 +48,7 @@ pub use loss::{LossAnalysis, LossMethod};
 pub use options::{ArrayEngine, Method, Options, SortKind, Stepping};
 #[doc(hidden)]
 pub use results::Value;
-pub use results::{Answer, Results};
+pub use results::{Answer, Results, Verdict};
 pub use shard::Shard;
 pub use source::Source;
 #[doc(hidden)]

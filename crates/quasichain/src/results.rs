@@ -7,7 +7,7 @@ use quasichain_display::number;
 use quasichain_display::text::{printable, shorten};
 use quasichain_engines::{Report, Warning};
 
-use crate::findings::{Findings, Outcome, Quantity, Reports, Row, Sampled};
+use crate::findings::{Finding, Findings, Outcome, Quantity, Reports, Row, Sampled};
 use crate::interval::{Interval, stop_warning};
 use crate::{Constant, Error};
 
@@ -48,6 +48,15 @@ pub struct Answer {
     pub replicates: Option<usize>,
     /// The variance of Monte Carlo over ours at the same number of paths, where that is known.
     pub gain: Option<f64>,
+    /// Whether the property is true, if it is one that is true or false. The estimate of a
+    /// threshold is the value that it compares, and that of any other such property is 1 or 0.
+    pub holds: Option<Verdict>,
+    /// The two ends of its [range](Self::range).
+    #[doc(hidden)]
+    pub ends: Option<Box<[Value; 2]>>,
+    /// The states and values that `print` filters show.
+    #[doc(hidden)]
+    pub printed: Vec<String>,
     /// For a class of calls, the names of its links.
     #[doc(hidden)]
     pub route: Option<String>,
@@ -55,6 +64,27 @@ pub struct Answer {
     pub value: Value,
     /// The number of the run that it was sampled in, and its value in each replicate.
     pub(crate) samples: Option<(usize, Vec<f64>)>,
+}
+
+/// Whether a property is true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It is, if the intervals hold.
+    True,
+    /// It is not, if the intervals hold.
+    False,
+    /// An interval straddles the bound that it is compared with.
+    Undecided,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::True => "true",
+            Self::False => "false",
+            Self::Undecided => "undecided",
+        })
+    }
 }
 
 /// A number, and what is known of its error.
@@ -133,6 +163,9 @@ impl Answer {
             size: None,
             replicates: None,
             gain: None,
+            holds: None,
+            ends: None,
+            printed: Vec::new(),
             route: None,
             value,
             samples: None,
@@ -153,6 +186,22 @@ impl Answer {
     pub fn interval(&self) -> (f64, f64) {
         let [.., low, high] = self.value.numbers();
         (low, high)
+    }
+
+    /// The least and the largest value over the initial states, if there are several and no filter,
+    /// or over the states of a `range` filter. The estimate is then the mean over those states, and
+    /// the interval holds the whole range.
+    pub fn range(&self) -> Option<(f64, f64)> {
+        self.ends.as_deref().map(|[least, most]| (least.numbers()[0], most.numbers()[0]))
+    }
+
+    /// The estimate, or the range, and its interval as text.
+    #[doc(hidden)]
+    pub fn texts(&self) -> [String; 2] {
+        let Some(ends) = &self.ends else { return self.value.texts() };
+        let [[least, below], [most, above]] = ends.each_ref().map(Value::texts);
+        let interval = if below == above { below } else { format!("{below} to {above}") };
+        [format!("{least} to {most}"), interval]
     }
 
     /// Why this question has no answer, while the others may.
@@ -202,7 +251,9 @@ impl Results {
         tolerance: bool,
     ) -> Result<Self, Error> {
         let (answers, utilization) = match findings {
-            Findings::Run(table) => (answers(table.rows, &table.reports, tolerance), Vec::new()),
+            Findings::Run(table) => {
+                (answers(table.rows, &table.reports, confidence, tolerance), Vec::new())
+            }
             Findings::Loss(solution) => solution.answers(tolerance)?,
         };
         Ok(Self { answers, utilization, seed, confidence, interrupted: false })
@@ -220,32 +271,39 @@ impl Results {
     }
 }
 
-fn answers(rows: Vec<Row>, reports: &Reports, tolerance: bool) -> Vec<Answer> {
+fn answers(rows: Vec<Row>, reports: &Reports, level: f64, tolerance: bool) -> Vec<Answer> {
     let doubts: BTreeMap<_, _> = reports.iter().map(|(run, r)| (*run, r.warnings())).collect();
-    let answer = |Row { name, constants, finding }| {
-        let mut answer = Answer {
-            constants,
-            warnings: finding.warnings,
-            ..Answer::new(name, &finding.method, &finding.description, Value::exact(f64::NAN))
-        };
-        match finding.outcome {
-            Outcome::Exact { value, bounds: (low, high) } => {
+    let of_finding = |finding: &Finding, tolerance: bool| {
+        let (method, unknown) = (&finding.method, Value::exact(f64::NAN));
+        let mut answer = Answer::new(String::new(), method, &finding.description, unknown);
+        answer.warnings.clone_from(&finding.warnings);
+        match &finding.outcome {
+            &Outcome::Exact { value, bounds: (low, high) } => {
                 Answer { value: Value::Exact { value, low, high }, ..answer }
             }
-            Outcome::Failed(error) => Answer { value: Value::Failed(error), ..answer },
+            Outcome::Failed(error) => Answer { value: Value::Failed(error.clone()), ..answer },
             Outcome::Sampled(sampled) => {
                 let report = &reports[&sampled.report];
                 answer.warnings.extend(stop_warning(report.stop_reason(), tolerance));
-                answer.sampled(sampled, report, &doubts[&sampled.report])
+                answer.sampled(*sampled, report, &doubts[&sampled.report])
             }
+            Outcome::Combined(_) => answer,
         }
     };
-    rows.into_iter().map(answer).collect()
+    let of_row = |Row { name, constants, finding }| {
+        let answer = Answer { name, constants, ..of_finding(&finding, tolerance) };
+        let Outcome::Combined(combined) = &finding.outcome else { return answer };
+        // A tolerance is for the whole, whose finding tells if it was missed.
+        let leaves: Vec<_> = combined.leaves.iter().map(|leaf| of_finding(leaf, false)).collect();
+        combined.answer(answer, &leaves, reports, level)
+    };
+    rows.into_iter().map(of_row).collect()
 }
 
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = self.error().map_or_else(|| self.value.texts().join(" "), Error::to_string);
+        let text = self.error().map_or_else(|| self.texts().join(" "), Error::to_string);
+        let text = self.holds.map_or_else(|| text.clone(), |holds| format!("{holds}, {text}"));
         f.write_str(&printable(&format!("{}: {text}", self.label())))?;
         self.warnings.iter().try_for_each(|text| write!(f, "\n  warning: {}", printable(text)))
     }

@@ -127,3 +127,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<Error> for crate::ModelError {
+    fn from(error: Error) -> Self {
+        Self::new(error)
+    }
+}

@@ -22,6 +22,11 @@ pub(super) fn render(summary: &Summary) -> String {
     let mut header = vec!["name".to_string()];
     header.extend(constants.map(|(name, _)| text(name)));
     header.extend(COLUMNS.map(String::from));
+    // These come last and only where they apply, so that the other columns keep their places.
+    let verdicts = summary.results.answers.iter().any(|answer| answer.holds.is_some());
+    let ranges = summary.results.answers.iter().any(|answer| answer.range().is_some());
+    header.extend(verdicts.then(|| "holds".into()));
+    header.extend(["range_min", "range_max"].into_iter().filter(|_| ranges).map(String::from));
     let mut csv = header.join(",") + "\n";
     for answer in &summary.results.answers {
         let mut cells = vec![text(&answer.name)];
@@ -35,6 +40,12 @@ pub(super) fn render(summary: &Summary) -> String {
             text(&answer.warnings.join(" | ")),
             answer.error().map(|failure| text(&failure.brief())).unwrap_or_default(),
         ]);
+        cells.extend(
+            verdicts.then(|| answer.holds.map(|holds| holds.to_string()).unwrap_or_default()),
+        );
+        if ranges {
+            cells.extend(answer.range().map_or([f64::NAN; 2], <[f64; 2]>::from).map(real));
+        }
         csv += &(cells.join(",") + "\n");
     }
     csv

@@ -1,7 +1,6 @@
 //! Results as JSON. Fields may be added under format 1, but none changes or goes.
 
-use quasichain::Answer;
-use quasichain::Constant;
+use quasichain::{Answer, Constant, Verdict};
 use quasichain_engines::real::Real;
 use serde::{Serialize, Serializer};
 
@@ -31,6 +30,13 @@ struct Item<'a> {
     estimate: Real,
     std_error: Real,
     ci: Option<[Real; 2]>,
+    /// Null if undecided, and left out for a number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    holds: Option<Option<bool>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    range: Option<[Real; 2]>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    printed: &'a [String],
     #[serde(skip_serializing_if = "str::is_empty")]
     method: &'a str,
     #[serde(skip_serializing_if = "str::is_empty")]
@@ -65,6 +71,11 @@ fn item(answer: &Answer) -> Item<'_> {
         estimate,
         std_error,
         ci: (!low.0.is_nan()).then_some([low, high]),
+        holds: answer
+            .holds
+            .map(|holds| (holds != Verdict::Undecided).then_some(holds == Verdict::True)),
+        range: answer.range().map(|(least, most)| [Real(least), Real(most)]),
+        printed: &answer.printed,
         method: &answer.method,
         description: &answer.description,
         size: answer.size,

@@ -24,6 +24,10 @@ pub(super) fn render(summary: &Summary) -> String {
             summary.results.confidence,
         );
     }
+    for answer in summary.answered().filter(|answer| !answer.printed.is_empty()) {
+        text += &format!("\n{}:\n", printable(&answer.label()));
+        text.extend(answer.printed.iter().map(|line| format!("  {}\n", printable(line))));
+    }
     text + "\n" + &methods(summary)
 }
 
@@ -32,6 +36,8 @@ fn table([name, value]: [&str; 2], answers: &[Answer], confidence: f64) -> Strin
     let mut heading = vec![name.to_string()];
     heading.extend(answers.iter().take(1).filter(|e| e.route.is_some()).map(|_| "route".into()));
     heading.extend(constants.map(|(name, _)| name.clone()));
+    let verdicts = answers.iter().any(|answer| answer.holds.is_some());
+    heading.extend(verdicts.then(|| "holds".into()));
     let interval = format!("{}% interval", number::significant(100.0 * confidence, 12));
     heading.extend([value.into(), interval, "gain over MC".into()]);
 
@@ -40,7 +46,10 @@ fn table([name, value]: [&str; 2], answers: &[Answer], confidence: f64) -> Strin
         let mut cells = vec![printable(&shorten(&answer.name, NAME))];
         cells.extend(answer.route.iter().map(|route| printable(&shorten(route, ROUTE))));
         cells.extend(answer.constants.iter().map(|(_, value)| value.to_string()));
-        cells.extend(answer.value.texts());
+        cells.extend(
+            verdicts.then(|| answer.holds.map(|holds| holds.to_string()).unwrap_or_default()),
+        );
+        cells.extend(answer.texts());
         cells.push(answer.gain.map(gain).unwrap_or_default());
         lines.push(cells);
     }

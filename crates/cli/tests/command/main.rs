@@ -6,6 +6,7 @@ mod manual;
 mod output;
 mod points;
 mod process;
+mod properties;
 mod released;
 mod run;
 mod shards;

@@ -52,7 +52,7 @@ fn names_stay_text() {
 
 #[test]
 fn infinite_and_refused_results_keep_their_places() {
-    let properties = "--prop 'S=? [ x=1 ]' --prop 'R=? [ F x=2 ]'";
+    let properties = "--prop 'P=? [ F G x=1 ]' --prop 'R=? [ F x=2 ]'";
     let command = format!("run - --const r=1,T=1 --method exact --json {properties}");
     let outcome = Folder::new().pipe(&command, DECAY);
     outcome.fails(3, &["not supported"]);

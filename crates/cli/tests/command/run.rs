@@ -118,9 +118,9 @@ fn a_tolerance_is_met() {
 #[test]
 fn refusals_leave_the_other_properties_standing() {
     let folder = Folder::new();
-    folder.write("some.props", "const T;\n\"a\": S=? [ up ];\nP=? [ X jobs=1 ]\nR=? [ I=T ]");
+    folder.write("some.props", "const T;\n\"a\": E [ F up ];\nP=? [ X jobs=1 ]\nR=? [ I=T ]");
     let outcome = folder.run("run queue.prism some.props --json");
-    outcome.fails(3, &["steady-state", "some.props:2:6", "add --const T=VALUE"]);
+    outcome.fails(3, &["path quantifiers", "some.props:2:6", "add --const T=VALUE"]);
     let rows = &serde_json::from_str::<Value>(&outcome.stdout).unwrap()["results"];
     assert_eq!([&rows[0]["name"], &rows[1]["name"]], ["a", "P=? [ X jobs=1 ]"]);
     assert_near(&rows[1], 1.8 / 1.85, 1e-9);

@@ -14,7 +14,7 @@ fn shard(folder: &Folder, command: &str) {
 
 #[test]
 fn merged_shards_print_what_the_whole_run_prints() {
-    let properties = r#"--prop 'P=? [ G<=T !"full" ]' --prop 'S=? [ "full" ]'"#;
+    let properties = r#"--prop 'P=? [ G<=T !"full" ]' --prop 'P=? [ F G "full" ]'"#;
     let run = "run queue.prism queue.props --const T=0:4:4 -n 2^6 --replicates 7";
     let cut_off = r#"run queue.prism --prop 'P=? [ F "full" ]' --step-limit 20 -n 64 --method mc"#;
     for command in [

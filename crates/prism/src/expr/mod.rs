@@ -1,5 +1,7 @@
 //! From syntax trees to typed terms.
 
+mod filter;
+mod operators;
 mod resolve;
 mod scope;
 

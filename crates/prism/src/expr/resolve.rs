@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::syntax::ast::{Expr, ExprKind, Name, Operator};
 use crate::{Error, ErrorKind, Location, Type, limits};
 
-type Typed = (Term, Type);
+pub(super) type Typed = (Term, Type);
 
 impl Scope<'_> {
     /// The term for an expression that must have the type `wanted`.
@@ -35,7 +35,7 @@ impl Scope<'_> {
         match &expr.kind {
             ExprKind::Literal(value) => Ok((Term::Value(value.typed().0), value.typed().1)),
             ExprKind::Name => self.name(at),
-            ExprKind::Label(name) => Ok((self.label(name)?, Type::Bool)),
+            ExprKind::Label(name) => self.label(name),
             ExprKind::Not(inner) => Ok((self.typed(inner, Type::Bool)?.not(), Type::Bool)),
             ExprKind::Negate(inner) => {
                 let (term, ty) = self.number(inner)?;
@@ -48,10 +48,11 @@ impl Scope<'_> {
             ExprKind::Cases(cases, otherwise) => self.cases(cases, otherwise),
             ExprKind::Call(name, arguments) => self.call(name, arguments, at),
             ExprKind::Refused(error) => Err(error.clone()),
-            ExprKind::Quantity(_) | ExprKind::Filter(_) => {
-                Err(Error::unsupported(at, "operators nested in a property or an expression"))
+            ExprKind::Quantity(quantity) => self.quantity(quantity, at),
+            ExprKind::Filter(filter) => self.filter(filter, at),
+            ExprKind::Temporal(_) => {
+                Err(Error::unsupported(at, "combinations of temporal operators (LTL)"))
             }
-            ExprKind::Temporal(_) => Err(Error::unsupported(at, "nested temporal operators (LTL)")),
         }
     }
 
@@ -148,7 +149,7 @@ fn join(a: Type, b: Type) -> Type {
 }
 
 /// The operation and its result's type, for operands of type `ty`.
-fn operation(operator: Operator, ty: Type) -> (Op, Type) {
+pub(super) fn operation(operator: Operator, ty: Type) -> (Op, Type) {
     let pick = |int, double| (if ty == Type::Int { int } else { double }, ty);
     match operator {
         Operator::Add => pick(Op::IntAdd, Op::Add),
@@ -167,7 +168,7 @@ fn operation(operator: Operator, ty: Type) -> (Op, Type) {
     }
 }
 
-fn require(wanted: Type, found: Type, at: &Location) -> Result<()> {
+pub(super) fn require(wanted: Type, found: Type, at: &Location) -> Result<()> {
     if wanted.accepts(found) {
         return Ok(());
     }

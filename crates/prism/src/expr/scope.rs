@@ -2,16 +2,24 @@
 
 use std::collections::HashMap;
 
+use quasichain_chains::formula::{Part, Parts};
+
 use super::{Code, Term};
 use crate::error::Result;
-use crate::syntax::ast::{Constant, Declarations, Definition, Expr, Name};
-use crate::{Constants, Error, ErrorKind, Location, Type, limits};
+use crate::model::{Compiled, type_of};
+use crate::syntax::ast::{Constant, Declarations, Definition, Expr, Name, Property};
+use crate::{Constants, Error, ErrorKind, Instance, Location, Properties, Type, limits};
 
 /// The new names in a renamed module, by old name.
 pub(crate) type Renaming<'a> = HashMap<&'a str, &'a Name>;
 
-/// Builds the labels "init" and "deadlock".
-type BuiltIn<'a> = &'a dyn Fn(&str) -> Option<Term>;
+/// What a property can use and a model cannot.
+pub(crate) struct Asked<'a> {
+    model: &'a Compiled,
+    properties: &'a [Property],
+    /// The operators and filters met so far.
+    pub(crate) parts: Parts,
+}
 
 #[derive(Clone, Copy)]
 enum Symbol<'a> {
@@ -26,7 +34,8 @@ pub(crate) struct Scope<'a> {
     symbols: HashMap<&'a str, (Symbol<'a>, &'a Name)>,
     labels: HashMap<&'a str, &'a Definition>,
     given: &'a Constants,
-    pub(crate) built_in: Option<BuiltIn<'a>>,
+    /// `None` while the model itself is compiled.
+    pub(crate) asked: Option<Asked<'a>>,
     pub(crate) renaming: Option<&'a Renaming<'a>>,
     /// The definitions being expanded, outermost first.
     open: Vec<&'a Name>,
@@ -41,12 +50,47 @@ impl<'a> Scope<'a> {
             symbols: HashMap::new(),
             labels: HashMap::new(),
             given,
-            built_in: None,
+            asked: None,
             renaming: None,
             open: Vec::new(),
             constant_only: false,
             depth: 0,
             expanded: 0,
+        }
+    }
+
+    /// The names of a model and of the `properties` that are asked of it.
+    pub(crate) fn of_properties(model: &'a Instance, properties: &'a Properties) -> Result<Self> {
+        let Instance(model, given) = model;
+        let (own, more) = (&model.program.declarations, &properties.declarations);
+        let asked = Asked { model, properties: &properties.list, parts: Parts::new(&model.form) };
+        let mut scope = Self { asked: Some(asked), ..Self::new(given) };
+        scope.declare(own)?;
+        for (index, variable) in model.variables.iter().enumerate() {
+            scope.declare_variable(&variable.name, index, type_of(variable))?;
+        }
+        scope.declare(more)?;
+        // In order, so that a long series of constants is no deep one. A fault comes again on use.
+        for constant in own.constants.iter().chain(&more.constants) {
+            let _ = scope.name(&constant.name);
+        }
+        Ok(scope)
+    }
+
+    /// The model that the operator or filter `at` is asked of.
+    pub(super) fn model(&self, at: &Location) -> Result<&'a Compiled> {
+        let message = "a constant is needed, but this is the result of a property";
+        let asked = self.asked.as_ref().filter(|_| !self.constant_only);
+        asked.map(|asked| asked.model).ok_or_else(|| Error::new(ErrorKind::Type, at, message))
+    }
+
+    /// The term that stands for an operator or filter.
+    pub(super) fn add(&mut self, part: Part, at: &Location) -> Result<Term> {
+        match &mut self.asked {
+            Some(Asked { parts, .. }) if parts.iter().len() < limits::OPERATORS => {
+                Ok(parts.add(part, at))
+            }
+            _ => Err(Error::limit(at, limits::OPERATORS, "operators and filters in a property")),
         }
     }
 
@@ -106,7 +150,7 @@ impl<'a> Scope<'a> {
         let name = self.renamed(name);
         let Some(&(symbol, declared)) = self.symbols.get(name.text()) else {
             // A property may use a constant that is given without being declared.
-            if let Some(value) = self.given.get(name.text()).filter(|_| self.built_in.is_some()) {
+            if let Some(value) = self.given.get(name.text()).filter(|_| self.asked.is_some()) {
                 let (value, ty) = value.typed();
                 return Ok((Term::Value(value), ty));
             }
@@ -135,13 +179,26 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub(crate) fn label(&mut self, name: &Name) -> Result<Term> {
-        if let Some(&label) = self.labels.get(name.text()) {
-            return self.within(&label.name, name, |scope| scope.typed(&label.body, Type::Bool));
+    /// A name in quotes: a label, or else a property.
+    pub(crate) fn label(&mut self, name: &Name) -> Result<(Term, Type)> {
+        let text = name.text();
+        if let Some(&label) = self.labels.get(text) {
+            let term = self.within(&label.name, name, |scope| scope.typed(&label.body, Type::Bool));
+            return Ok((term?, Type::Bool));
         }
-        let term = self.built_in.filter(|_| !self.constant_only).and_then(|f| f(name.text()));
-        let term = term.ok_or_else(|| Error::unknown(name, "label", name.text()))?;
-        self.charge(term.size(), name).map(|()| term)
+        if let Some(term) = self.model(name).ok().and_then(|model| model.built_in_label(text)) {
+            return self.charge(term.size(), name).map(|()| (term, Type::Bool));
+        }
+        let properties = self.asked.as_ref().map_or(&[][..], |asked| asked.properties);
+        self.charge(properties.len() / 64, name)?;
+        let mut named = properties.iter().filter_map(|property| {
+            Some((property.name.as_ref().filter(|own| own.text() == text)?, &property.body))
+        });
+        match (named.next(), named.next()) {
+            (Some((declared, body)), None) => self.within(declared, name, |s| s.resolve(body)),
+            (Some((first, _)), Some((second, _))) => Err(Error::duplicate(second, text, first)),
+            (None, _) => Err(Error::unknown(name, "label", text)),
+        }
     }
 
     fn evaluate(&mut self, constant: &Constant) -> Result<f64> {

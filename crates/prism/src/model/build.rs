@@ -9,7 +9,7 @@ use quasichain_chains::discrete::Time;
 use super::modules::{Instance, instantiate};
 use super::{Compiled, initial, rewards, system};
 use crate::error::Result;
-use crate::expr::{Scope, Term};
+use crate::expr::{Op, Scope, Term};
 use crate::syntax::ast::{self, Name};
 use crate::{Constants, Error, ErrorKind, Type, limits};
 
@@ -66,17 +66,23 @@ pub(super) fn build(program: &Arc<ast::Program>, constants: &Constants) -> Resul
         excuse(rewards::compile(structure, &actions, &variables, &mut scope).map(drop))?;
     }
 
-    if let Some(predicate) = &program.initial {
+    let (initial_condition, initial) = if let Some(predicate) = &program.initial {
         if let Some(own) = declared.iter().find_map(|(variable, ..)| variable.initial.as_ref()) {
             let message = "a variable cannot have an initial value beside `init ... endinit`";
             return Err(Error::invalid(&own.at, message));
         }
-        values = initial::solve(&scope.typed(predicate, Type::Bool)?, &variables, &predicate.at)?;
-    }
+        let condition = scope.typed(predicate, Type::Bool)?;
+        let states = initial::solve(&condition, &variables, &predicate.at)?;
+        (condition, states)
+    } else {
+        let at_start = |(index, &value): (usize, &i64)| {
+            Term::Variable(index).then(Op::Equal, Term::Value(value as f64), &program.at)
+        };
+        (Term::all(values.iter().enumerate().map(at_start)), vec![State::pack(&variables, values)])
+    };
     let time = if program.continuous { Time::Continuous } else { Time::Discrete };
-    let initial = Arc::from([State::pack(&variables, values)]);
-    let form = Arc::new(Form::new(time, variables, initial, commands, actions, &program.at));
-    Ok(Compiled { program: Arc::clone(program), form })
+    let form = Arc::new(Form::new(time, variables, initial.into(), commands, actions, &program.at));
+    Ok(Compiled { program: Arc::clone(program), form, initial_condition })
 }
 
 fn declare_variables<'a>(

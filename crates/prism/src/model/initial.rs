@@ -1,35 +1,55 @@
-//! The state that `init ... endinit` describes.
+//! The states that `init ... endinit` describes.
 
 use quasichain_chains::compiled::{State, Variable};
 
 use crate::error::Result;
 use crate::expr::{Code, Region, Term};
-use crate::{Error, Location};
+use crate::{Error, Location, limits};
 
 /// The nodes of the predicate and ranges of variables that the search may look at.
-const EFFORT: usize = 1 << 26;
+const EFFORT: usize = 1 << 27;
 
-/// Finds the only state that satisfies `predicate`, by bisecting the ranges of the variables.
-pub(super) fn solve(predicate: &Term, variables: &[Variable], at: &Location) -> Result<Vec<i64>> {
+/// Lists the states that satisfy `predicate`, by bisecting the ranges of the variables.
+pub(super) fn solve(predicate: &Term, variables: &[Variable], at: &Location) -> Result<Vec<State>> {
     let code = Code::new(predicate, variables);
     let mut pending = vec![Region::whole(variables)];
-    let mut found = None;
+    let mut found = Vec::new();
     for _ in 0..EFFORT / (predicate.size() + 4 * variables.len()) {
         let Some(region) = pending.pop() else {
-            return found.ok_or_else(|| Error::invalid(at, "no state satisfies this condition"));
+            if found.is_empty() {
+                return Err(Error::invalid(at, "no state satisfies this condition"));
+            }
+            return Ok(found);
         };
         if !region.may(predicate) {
             continue;
         }
-        if let Some(open) = region.0.iter().position(|range| !range.is_point()) {
-            pending.extend(region.split(open));
+        let open = region.0.iter().position(|range| !range.is_point());
+        if let Some(open) = open.filter(|_| !region.must(predicate)) {
+            pending.extend(region.split(open).into_iter().rev());
             continue;
         }
-        let values: Vec<_> = region.0.iter().map(|range| range.low as i64).collect();
-        let state = State::pack(variables, values.iter().copied());
-        if code.run(&state.words)? != 0.0 && found.replace(values).is_some() {
-            let hint = ": narrow the condition to one state";
-            return Err(Error::unsupported(at, "models with several initial states").and(hint));
+        let mut values: Vec<_> = region.0.iter().map(|range| range.low as i64).collect();
+        let mut state = State::pack(variables, values.iter().copied());
+        if code.run(&state.words)? == 0.0 {
+            continue;
+        }
+        // Wide states count for more, which bounds the memory.
+        let most = limits::INITIAL_STATES / state.words.len().div_ceil(8).max(1);
+        let size: f64 = region.0.iter().map(|range| range.high - range.low + 1.0).product();
+        if size > (most - found.len()) as f64 {
+            let hint = ": a variable that the condition leaves free takes every value";
+            return Err(Error::limit(at, most, "initial states").and(hint));
+        }
+        loop {
+            found.push(state.clone());
+            let is_open = |&index: &usize| (values[index] as f64) < region.0[index].high;
+            let Some(next) = (0..values.len()).rfind(is_open) else { break };
+            for index in next..values.len() {
+                let low = region.0[index].low as i64;
+                values[index] = if index == next { values[index] + 1 } else { low };
+                variables[index].field.set(&mut state.words, values[index]);
+            }
         }
     }
     let error = Error::unsupported(at, "initial conditions that take a long search");

@@ -10,14 +10,14 @@ use std::collections::BTreeSet;
 use std::ops::Deref;
 use std::sync::Arc;
 
-pub(crate) use quasichain_chains::compiled::Rewards;
 use quasichain_chains::compiled::{Action, Command, Form, Variable};
 use quasichain_chains::discrete::Time;
+use quasichain_chains::formula::{Formula, Leaf, Part, Parts};
 
 use crate::error::Result;
-use crate::expr::{Op, Term};
+use crate::expr::{Op, Scope, Term};
 use crate::syntax::{Parser, ast};
-use crate::{Constants, Location, Properties, Property, Query, State, Type, Value};
+use crate::{Constants, Error, Location, Properties, Property, Query, State, Type, Value};
 
 /// A parsed model file, whose constants may still be open.
 #[derive(Clone, Debug)]
@@ -66,7 +66,7 @@ impl Program {
         names.into_iter().map(Location::text).collect()
     }
 
-    /// Checks and compiles the model. No state but the initial one is looked at.
+    /// Checks and compiles the model. No states but the initial ones are looked at.
     ///
     /// `constants` also serves the properties that the model is later [asked](Instance::query).
     /// A constant that nothing uses needs no value.
@@ -102,12 +102,47 @@ impl Instance {
 
     /// Compiles `property` into a chain and a measure, for an engine or the exact solver.
     ///
+    /// That takes a single `P=?`, `S=?`, `R=?` or `T=?` and one initial state. The crate
+    /// `quasichain` also answers thresholds, filters, nested operators and arithmetic on results.
+    ///
     /// # Errors
     ///
     /// If the property is [unsupported](crate::ErrorKind::Unsupported) or faulty. The model and
     /// the other properties remain usable.
     pub fn query(&self, property: Property<'_>) -> Result<Query> {
-        Query::new(self, property)
+        let formula = self.formula(property)?;
+        let parts: Vec<_> = formula.parts().iter().map(|(part, _)| part).collect();
+        let feature = match formula.measure() {
+            Some(measure) if self.0.initial.len() == 1 => {
+                return Ok(Query::new(self, measure, None));
+            }
+            Some(_) => "models with several initial states",
+            None if parts.iter().any(|part| matches!(part, Part::Filter(_))) => "filters",
+            None if formula.threshold().is_some() => "comparisons with a threshold",
+            None if parts.is_empty() => "properties other than operators",
+            None => "operators nested in a property or an expression",
+        };
+        let error = Error::unsupported(property.location(), feature);
+        Err(error.and(" in a query, which is one measure: ask through the crate `quasichain`"))
+    }
+
+    /// Compiles any property.
+    ///
+    /// # Errors
+    ///
+    /// As [`query`](Self::query).
+    #[doc(hidden)]
+    pub fn formula(&self, property: Property<'_>) -> Result<Formula> {
+        let mut scope = Scope::of_properties(self, property.among)?;
+        let (root, ty) = scope.resolve(&property.syntax.body)?;
+        let parts = scope.asked.map_or_else(|| Parts::new(&self.0.form), |asked| asked.parts);
+        Ok(parts.finish(root, ty == Type::Bool, property.location()))
+    }
+
+    /// A leaf of one of this instance's formulas, on a chain that is sorted for it.
+    #[doc(hidden)]
+    pub fn query_for(&self, leaf: &Leaf) -> Query {
+        Query::new(self, leaf.measure.clone(), leaf.start.clone())
     }
 
     /// The same chain, whose properties also see `more`. A constant that has a value keeps it.
@@ -127,6 +162,8 @@ impl Instance {
 pub(crate) struct Compiled {
     pub(crate) program: Arc<ast::Program>,
     pub(crate) form: Arc<Form>,
+    /// What the label "init" stands for.
+    pub(crate) initial_condition: Term,
 }
 
 impl Deref for Compiled {
@@ -153,15 +190,8 @@ impl Compiled {
         let enabled = |action: &Action| {
             Term::all(action.parties.iter().map(|party| Term::any(party.iter().map(live))))
         };
-        let at_start = |(index, variable): (usize, &Variable)| {
-            compare(
-                Term::Variable(index),
-                Op::Equal,
-                variable.field.get(&self.initial[0].words) as f64,
-            )
-        };
         match name {
-            "init" => Some(Term::all(self.variables.iter().enumerate().map(at_start))),
+            "init" => Some(self.initial_condition.clone()),
             "deadlock" => Some(Term::any(self.actions.iter().map(enabled)).not()),
             _ => None,
         }

@@ -106,7 +106,6 @@ pub(crate) enum Structure {
 /// `filter(kind, operand, states)`, or the older `{states}` inside an operator's brackets.
 #[derive(Clone, Debug)]
 pub(crate) struct Filter {
-    #[expect(dead_code, reason = "filters are refused")]
     pub(crate) kind: FilterKind,
     pub(crate) operand: Expr,
     pub(crate) states: Option<Expr>,

@@ -2,6 +2,7 @@
 
 mod errors;
 mod expressions;
+mod formulas;
 mod fuzz;
 mod grammar;
 mod limits;

@@ -93,7 +93,7 @@ fn a_bound_may_touch_its_operand() {
 fn a_file_runs_around_what_is_unsupported() {
     let text = "const int k; formula low = s < 2; label \"busy\" = low & !\"end\";
         \"first\": P=? [ \"busy\" U<=k s=2 ];
-        S=? [ s=2 ]
+        E [ F s=2 ]
         P=? [ X s=3 ]  // no semicolons
         \"last\": filter(max, P=? [ F[1,2] s=2 ], \"init\");;";
     let mut properties = Properties::parse("file", text).unwrap();
@@ -116,10 +116,7 @@ fn a_file_runs_around_what_is_unsupported() {
 #[test]
 fn what_is_unsupported_is_named() {
     for (property, name) in [
-        ("S=? [ s=1 ]", "steady-state"),
         ("S<0.5 [ s=1 ]", "threshold"),
-        ("R{\"level\"}=? [ S ]", "steady-state"),
-        ("R=? [ C ]", "total rewards"),
         ("P>=0.5 [ F s=1 ]", "threshold"),
         ("R{\"level\"}<2 [ I=1 ]", "threshold"),
         ("P=? [ F P>0.5 [ X s=1 ] ]", "nested"),
@@ -127,7 +124,6 @@ fn what_is_unsupported_is_named() {
         ("1 - P=? [ F s=1 ]", "nested"),
         ("\"a\": P>0.5 [ F s=1 ]; P=? [ F \"a\" ]", "nested"),
         ("P=? [ G F s=1 ]", "LTL"),
-        ("P=? [ X X s=1 ]", "LTL"),
         ("P=? [ (F s=1) & (F s=2) ]", "LTL"),
         ("P=? [ F<=2 (s=0 & F<=1 s=1) ]", "LTL"),
         ("P=? [ G (s=0 => X s=1) ]", "LTL"),

@@ -37,6 +37,27 @@ impl Setting {
         Error::usage(format!("--const {shown}: {what}"))
     }
 
+    /// The type of a constant that is not declared, from the way its values are written.
+    fn written_type(&self) -> Type {
+        let types: Vec<_> = match self {
+            Self::Values(_, values, _) => (values.iter())
+                .map(|value| match value {
+                    Constant::Bool(_) => Type::Bool,
+                    Constant::Int(_) => Type::Int,
+                    Constant::Real(_) => Type::Double,
+                })
+                .collect(),
+            Self::Text(text) => (text.split(['=', ':']).skip(1).map(str::trim))
+                .map(|part| match part {
+                    "true" | "false" => Type::Bool,
+                    _ if part.parse::<i32>().is_ok() => Type::Int,
+                    _ => Type::Double,
+                })
+                .collect(),
+        };
+        types.into_iter().reduce(|a, b| if a == b { a } else { Type::Double }).unwrap_or(Type::Int)
+    }
+
     fn values(&self, ty: Type) -> Result<Vec<Constant>, String> {
         let given = match self {
             Self::Values(_, values, _) if values.is_empty() => return Err("it has no value".into()),
@@ -87,24 +108,44 @@ struct Series {
 pub(super) struct Grid(Vec<Series>);
 
 impl Grid {
-    /// `open` lists the constants that the files declare without a value.
-    pub(super) fn new(settings: &[Setting], open: &[(&str, Type)]) -> Result<Self, Error> {
-        let mut grid = Self(Vec::new());
+    /// The grid, and a warning for each constant that nothing uses.
+    ///
+    /// `open` lists the constants that the files declare without a value, `declared` all the names
+    /// that they declare, and `used` those that properties use and nothing declares.
+    pub(super) fn new(
+        settings: &[Setting],
+        open: &[(&str, Type)],
+        declared: &[&str],
+        used: &[&str],
+    ) -> Result<(Self, Vec<String>), Error> {
+        let (mut grid, mut warnings) = (Self(Vec::new()), Vec::new());
+        let names = || open.iter().map(|(name, _)| *name);
+        let is_given = |name: &str| settings.iter().any(|setting| setting.name() == name);
+        let missing: Vec<_> = names().filter(|name| !is_given(name)).collect();
         for setting in settings {
             if matches!(setting, Setting::Text(text) if !text.contains('=')) {
                 let help = "commas separate constants, so write decimals with a point";
                 return Err(setting.fault("expected NAME=VALUE").with_help(help));
             }
             let name = setting.name();
-            let Some(&(_, ty)) = open.iter().find(|(known, _)| *known == name) else {
-                let names: Vec<_> = open.iter().map(|(name, _)| *name).collect();
-                let help = suggest(name, &names).unwrap_or_else(|| match names.is_empty() {
-                    true => "declare it without a value, as in `const double T;`".into(),
-                    false => format!("the constants without a value are {}", names.join(", ")),
-                });
-                let error = setting.fault(&format!("no constant `{name}` is left undefined"));
-                return Err(error.with_help(help));
-            };
+            let known = open.iter().find(|(known, _)| *known == name).map(|&(_, ty)| ty);
+            if known.is_none() && !used.contains(&name) {
+                // A script may give one list to many models, but a slip must not pass for that.
+                let slip = suggest(name, &missing).filter(|help| help.starts_with("did you mean"));
+                if slip.is_some() || name.is_empty() || declared.contains(&name) {
+                    let help = slip.unwrap_or_else(|| match open.is_empty() {
+                        true => "declare it without a value, as in `const double T;`".into(),
+                        false => {
+                            let names = names().collect::<Vec<_>>().join(", ");
+                            format!("the constants without a value are {names}")
+                        }
+                    });
+                    let error = setting.fault(&format!("no constant `{name}` is left undefined"));
+                    return Err(error.with_help(help));
+                }
+                warnings.push(format!("--const gives `{name}`, which nothing uses"));
+            }
+            let ty = known.unwrap_or_else(|| setting.written_type());
             if grid.has(name) {
                 return Err(setting.fault(&format!("`{name}` is given twice")));
             }
@@ -114,7 +155,7 @@ impl Grid {
                 return Err(setting.fault(&too_many()));
             }
         }
-        Ok(grid)
+        Ok((grid, warnings))
     }
 
     pub(super) fn has(&self, name: &str) -> bool {

@@ -9,9 +9,10 @@ use std::path::Path;
 use constants::Setting;
 
 use crate::context::{Context, Share};
-use crate::findings::{Finding, Findings};
+use crate::findings::Findings;
+use crate::formula::{Agenda, Batch};
 use crate::shard::digest;
-use crate::{Constant, Error, Options, Results, Shard, Source, answer};
+use crate::{Constant, Error, Options, Results, Shard, Source};
 
 /// A DTMC or CTMC in the PRISM language, with properties to compute and values for its constants.
 ///
@@ -67,7 +68,7 @@ impl Analysis {
         self
     }
 
-    /// Gives a value to a constant that is declared without one.
+    /// Gives a value to a constant that is declared without one, or that only properties use.
     pub fn constant(mut self, name: &str, value: impl Into<Constant>) -> Self {
         self.constants.push(Setting::Values(name.into(), vec![value.into()], false));
         self
@@ -123,23 +124,24 @@ impl Analysis {
     /// The findings, and the name and digest of each input that shaped them.
     fn find(&self, context: &Context<'_>) -> Result<(Findings, Vec<(String, String)>), Error> {
         let sweep = prism::Sweep::new(self, &context.options.choices)?;
+        let batch = |model| Ok::<_, Error>(Batch::new(sweep.properties(model)?, context));
         // A model that one value of a range breaks should not fail after an hour's work.
         let (mut runs, mut first) = (0, None);
         for model in 0..sweep.models() {
             context.interrupt.check().map_err(quasichain_chains::ModelError::from)?;
-            let batch = sweep.batch(model)?;
-            runs += answer::count_runs(&batch.questions);
+            let batch = batch(model)?;
+            runs += batch.runs(context.options);
             first.get_or_insert(batch);
         }
 
-        let mut work = answer::Work::new(context, runs);
+        let mut agenda = Agenda::new(context, runs);
         for model in (0..sweep.models()).take_while(|_| !context.interrupt.is_cancelled()) {
-            let batch = first.take().map_or_else(|| sweep.batch(model), Ok)?;
-            let failed = batch.failures.into_iter().map(|(at, error)| (at, Finding::failed(error)));
-            work.findings.extend(failed);
-            work.answer(&batch.questions);
+            agenda.answer(first.take().map_or_else(|| batch(model), Ok)?);
         }
-        let table = work.finish(|number| sweep.label(number));
+        let mut table = agenda.finish(|number| sweep.label(number));
+        for row in &mut table.rows {
+            row.finding.warnings.extend_from_slice(&sweep.warnings);
+        }
 
         let texts: Vec<_> = self.properties.iter().map(Source::text).collect();
         let inputs = [

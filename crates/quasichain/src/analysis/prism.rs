@@ -1,21 +1,21 @@
-//! From PRISM text to questions. Nothing that answers them knows the language.
+//! From PRISM text to formulas. Nothing that answers them knows the language.
 
 use std::collections::BTreeMap;
 
+use quasichain_chains::formula::Leaf;
 use quasichain_prism::{
     self as prism, Constants, ErrorKind, Instance, Program, Properties, Property, Query, Value,
 };
 
 use super::Analysis;
 use super::constants::Grid;
-use crate::answer::Question;
 use crate::options::Choices;
-use crate::{Constant, Error, SortKind};
+use crate::{Constant, Error, SortKind, formula};
 
 /// The variables that a sort named without keys works on.
 const DEFAULT_KEYS: usize = 3;
 
-/// The properties of a model at every point of a grid of constants. Question number q is property
+/// The properties of a model at every point of a grid of constants. Result number q is property
 /// q / points at point q % points.
 pub(super) struct Sweep<'a> {
     program: Program,
@@ -23,17 +23,16 @@ pub(super) struct Sweep<'a> {
     names: Vec<String>,
     choices: &'a Choices,
     pub(super) grid: Grid,
+    /// About the call as a whole.
+    pub(super) warnings: Vec<String>,
     /// The ranged constants that only properties read, such as a time bound.
     spare: Vec<String>,
     /// The points of the grid that differ only in those, and so have one chain.
     models: Vec<Vec<usize>>,
 }
 
-/// The questions about one chain, and those that did not compile, by number.
-pub(super) struct Batch {
-    pub(super) questions: Vec<Question<Query>>,
-    pub(super) failures: Vec<(usize, Error)>,
-}
+/// A property, or the number and the error of one that did not compile.
+type Compiled<'a> = Result<formula::Property<'a, Query>, (usize, Error)>;
 
 impl<'a> Sweep<'a> {
     pub(super) fn new(analysis: &Analysis, choices: &'a Choices) -> Result<Self, Error> {
@@ -47,10 +46,11 @@ impl<'a> Sweep<'a> {
             return Err(Error::usage("there is no property to compute").with_help(help));
         }
         let open: Vec<_> = program.open_constants().chain(properties.open_constants()).collect();
-        let grid = Grid::new(&analysis.constants, &open)?;
+        let (declared, used) = (program.declared(&properties), program.undeclared(&properties));
+        let (grid, warnings) = Grid::new(&analysis.constants, &open, &declared, &used)?;
         let names = properties.iter().map(name_of).collect();
         let (spare, models) = (Vec::new(), Vec::new());
-        let mut sweep = Self { program, properties, names, choices, grid, spare, models };
+        let mut sweep = Self { program, properties, names, choices, grid, warnings, spare, models };
 
         for (name, _) in sweep.grid.ranged(0) {
             sweep.spare.push(name);
@@ -74,30 +74,32 @@ impl<'a> Sweep<'a> {
         self.models.len()
     }
 
-    /// The name of question `number`, and the values of its ranged constants.
+    /// The name of result `number`, and the values of its ranged constants.
     pub(super) fn label(&self, number: usize) -> (String, Vec<(String, Constant)>) {
         let points = self.grid.len();
         (self.names[number / points].clone(), self.grid.ranged(number % points))
     }
 
-    pub(super) fn batch(&self, model: usize) -> Result<Batch, Error> {
+    /// The properties at the points that share the chain `model`.
+    pub(super) fn properties(&self, model: usize) -> Result<Vec<Compiled<'_>>, Error> {
         let points = &self.models[model];
-        let instance = self.build(points[0])?;
-        let mut batch = Batch { questions: Vec::new(), failures: Vec::new() };
+        let (instance, mut compiled) = (self.build(points[0])?, Vec::new());
         for (index, property) in self.properties.iter().enumerate() {
             for &point in points {
-                let number = index * self.grid.len() + point;
-                match self.compile(&instance.with_constants(&self.constants(point, &[])), property)
-                {
-                    Ok((chain, order)) => {
-                        let (name, measure) = (self.names[index].clone(), chain.measure());
-                        batch.questions.push(Question { number, name, chain, measure, order });
-                    }
-                    Err(error) => batch.failures.push((number, error.into())),
-                }
+                let (number, name) = (index * self.grid.len() + point, &self.names[index]);
+                let instance = instance.with_constants(&self.constants(point, &[]));
+                let formula = instance.formula(property).map_err(|error| (number, error.into()));
+                let chain_for =
+                    Box::new(move |leaf: &Leaf| Ok(self.sorted(instance.query_for(leaf))?));
+                compiled.push(formula.map(|formula| formula::Property {
+                    number,
+                    name,
+                    formula,
+                    chain_for,
+                }));
             }
         }
-        Ok(batch)
+        Ok(compiled)
     }
 
     fn constants(&self, point: usize, without: &[String]) -> Constants {
@@ -122,13 +124,8 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    /// The query, and in words what its chains are sorted by.
-    fn compile(
-        &self,
-        model: &Instance,
-        property: Property<'_>,
-    ) -> Result<(Query, String), prism::Error> {
-        let query = model.query(property)?;
+    /// The query with any keys that the caller chose, and in words what it is sorted by.
+    fn sorted(&self, query: Query) -> Result<(Query, String), prism::Error> {
         let mut leading: Vec<_> = query.leading_variables().take(5).collect();
         let named = self.choices.sort.is_some_and(|kind| kind != SortKind::None);
         let default_keys = || leading[..leading.len().min(DEFAULT_KEYS)].join(", ");

@@ -12,6 +12,7 @@ use quasichain_chains::ModelError;
 use quasichain_chains::discrete::{Chain, ChainError, Measure};
 use quasichain_engines::{self as engines, Report};
 
+pub(crate) use self::solve::exact_solver;
 use crate::context::Context;
 use crate::findings::{Finding, Findings, Outcome, Reports, Row, Table};
 use crate::{Error, Method, Options, Results};
@@ -63,6 +64,7 @@ pub fn evaluate<C: Chain>(
 }
 
 /// A measure, with the chain as it is sorted for that measure.
+#[derive(Clone)]
 pub(crate) struct Question<C: Chain> {
     /// The place of its first output among the findings.
     pub(crate) number: usize,
@@ -149,7 +151,7 @@ pub(crate) struct Work<'a> {
     begun: usize,
     runs: usize,
     pub(crate) findings: BTreeMap<usize, Finding>,
-    reports: Reports,
+    pub(crate) reports: Reports,
 }
 
 impl<'a> Work<'a> {
@@ -159,11 +161,26 @@ impl<'a> Work<'a> {
 
     /// Answers questions about one chain, until the call is cancelled.
     pub(crate) fn answer<C: Chain>(&mut self, questions: &[Question<C>]) {
+        self.answer_in(self.context, questions);
+    }
+
+    /// The same under a context that has other options.
+    pub(crate) fn answer_in<C: Chain>(&mut self, context: &Context<'_>, questions: &[Question<C>]) {
         for questions in share_runs(questions) {
-            let context = self.context.begin_run(self.begun, self.runs, &questions[0].name);
-            self.begun += 1;
+            let context = self.begin_run(context, &questions[0].name);
             self.run(&context, &questions);
         }
+    }
+
+    /// The context of the next run.
+    pub(crate) fn begin_run<'r>(&mut self, context: &Context<'r>, name: &'r str) -> Context<'r> {
+        self.begun += 1;
+        context.begin_run(self.begun - 1, self.runs.max(self.begun), name)
+    }
+
+    /// Plans for more runs than were first counted.
+    pub(crate) fn expect(&mut self, runs: usize) {
+        self.runs += runs;
     }
 
     fn run<C: Chain>(&mut self, context: &Context<'_>, questions: &[&Question<C>]) {

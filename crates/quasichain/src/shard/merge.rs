@@ -34,9 +34,14 @@ impl Shard {
         }
         agree(solutions.iter().map(|&(name, solution)| (name, solution_traits(solution))))?;
         for at in 0..tables.first().map_or(0, |(_, table)| table.rows.len()) {
-            let answered =
-                tables.iter().filter(|(_, table)| !ends_the_run(&table.rows[at].finding));
-            agree(answered.map(|(name, table)| (*name, row_traits(table, at))))?;
+            agree(tables.iter().map(|(name, table)| (*name, row_traits(&table.rows[at]))))?;
+            for leaf in 0..tables[0].1.rows[at].finding.leaves().len() {
+                let traits = tables.iter().filter_map(|(name, table)| {
+                    let leaf = &table.rows[at].finding.leaves()[leaf];
+                    (!ends_the_run(leaf)).then(|| (*name, leaf_traits(table, leaf)))
+                });
+                agree(traits)?;
+            }
         }
         check_complete(&shards, count)?;
 
@@ -98,15 +103,23 @@ fn report_traits(report: &Report) -> [Trait; 2] {
     [named("-n", report.size()), named("--replicates", report.planned_replicates())]
 }
 
-fn row_traits(table: &Table, at: usize) -> Vec<Trait> {
-    let Row { name, constants, finding } = &table.rows[at];
-    let mut traits = vec![
+/// All but the leaves.
+fn row_traits(Row { name, constants, finding }: &Row) -> Vec<Trait> {
+    let formula = match &finding.outcome {
+        Outcome::Combined(c) => Some((c.leaves.len(), &c.fractional, &c.combination, &c.printed)),
+        _ => None,
+    };
+    vec![
         named("properties", hidden(name)),
         named("constants", hidden(constants)),
-        named("--method", &finding.method),
-    ];
-    if let Outcome::Sampled(sampled) = finding.outcome {
-        traits.extend(report_traits(&table.reports[&sampled.report]));
+        named("results", hidden(formula)),
+    ]
+}
+
+fn leaf_traits(table: &Table, finding: &Finding) -> Vec<Trait> {
+    let mut traits = vec![named("--method", &finding.method)];
+    if let Some(report) = finding.report() {
+        traits.extend(report_traits(&table.reports[&report]));
     }
     traits.push(named("way to simulate", &finding.description));
     traits.push(named("results", hidden(finding)));
@@ -151,13 +164,17 @@ fn check_complete(shards: &[Shard], count: usize) -> Result<(), Error> {
 fn join_tables(tables: &[(&str, &Table)]) -> Result<Table, Error> {
     let (mut whole, mut needed) = (Table::default(), BTreeSet::new());
     for (at, first) in tables[0].1.rows.iter().enumerate() {
-        // The whole run would have stopped at the first replicate that ended it.
-        let mut rows = tables.iter().map(|(_, table)| &table.rows[at]);
-        let row = rows.find(|row| ends_the_run(&row.finding)).unwrap_or(first);
-        if let Outcome::Sampled(sampled) = row.finding.outcome {
-            needed.insert(sampled.report);
+        let mut row = first.clone();
+        for (index, leaf) in row.finding.leaves_mut().iter_mut().enumerate() {
+            // The whole run would have stopped at the first replicate that ended it.
+            let mut leaves =
+                tables.iter().map(|(_, table)| &table.rows[at].finding.leaves()[index]);
+            if let Some(ended) = leaves.find(|leaf| ends_the_run(leaf)) {
+                leaf.clone_from(ended);
+            }
+            needed.extend(leaf.report());
         }
-        whole.rows.push(row.clone());
+        whole.rows.push(row);
     }
     for number in needed {
         let reports = tables.iter().map(|(_, table)| table.reports[&number].clone());

@@ -7,7 +7,7 @@ use quasichain_display::text::shorten;
 use serde::{Deserialize, Serialize};
 
 use crate::context::{Context, Share};
-use crate::findings::{Findings, Outcome};
+use crate::findings::{Finding, Findings, Outcome, Row};
 use crate::loss::Values;
 use crate::{Error, Options, Source};
 
@@ -145,13 +145,15 @@ impl Body {
             return Err(format!("there is no shard {}/{}", self.index, self.count));
         }
         let fits = match &self.findings {
-            Findings::Run(table) => table.rows.iter().all(|row| match row.finding.outcome {
-                Outcome::Sampled(sampled) => {
+            Findings::Run(table) => table.rows.iter().all(|Row { finding, .. }| {
+                let fits = |leaf: &Finding| {
+                    let Outcome::Sampled(sampled) = &leaf.outcome else { return true };
                     let report = table.reports.get(&sampled.report);
                     sampled.range.0 <= sampled.range.1
                         && report.is_some_and(|r| sampled.output < r.outputs())
-                }
-                _ => true,
+                };
+                let broken = matches!(&finding.outcome, Outcome::Combined(c) if !c.is_valid());
+                !broken && finding.leaves().iter().all(fits)
             }),
             Findings::Loss(solution) => match &solution.values {
                 Values::Solved { blocking, utilization } => {

@@ -1,20 +1,16 @@
 //! A model and a property, as a chain and a measure.
 
-mod question;
-
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use quasichain_chains::ModelError;
 use quasichain_chains::compiled::CompiledChain;
 use quasichain_chains::discrete::{Chain, Measure, Row, Survey, Time};
-use question::Question;
 
 use crate::error::Result;
 use crate::expr::Scope;
-use crate::model::type_of;
-use crate::syntax::{Parser, ast};
-use crate::{Error, ErrorKind, Instance, Property, State};
+use crate::syntax::Parser;
+use crate::{Error, Instance, Properties, State};
 
 /// A bound on the rates that is this many times the largest one met would waste too many steps.
 const LOOSE_BOUND: f64 = 2.0;
@@ -32,40 +28,17 @@ pub struct Query {
 }
 
 impl Query {
-    pub(crate) fn new(model: &Instance, property: Property<'_>) -> Result<Self> {
-        let (compiled, body) = (&model.0, &property.syntax.body);
-        let read = in_scope(model, &property.among.declarations, |scope| {
-            Question::new(body, compiled, scope)
-        });
-        let (question, complement) = read.map_err(|error| match error.kind() {
-            ErrorKind::UnknownName(name)
-                if property.among.iter().any(|p| p.name() == Some(name)) =>
-            {
-                Error::unsupported(error.location(), "properties nested in others")
-            }
-            _ => error,
-        })?;
-
-        let form = &compiled.form;
-        let measure = match question {
-            Question::Next(goal) => Measure::next(form.set(goal)),
-            Question::Until { from, to, allowed, goal } => {
-                Measure::until(from, to, form.set(allowed), form.set(goal))
-            }
-            Question::RewardUntil(goal, rewards) => {
-                Measure::reward_until(form.set(goal), [form.earning(rewards)])
-            }
-            Question::Cumulative(time, rewards) => {
-                Measure::cumulative(time, [form.earning(rewards)])
-            }
-            Question::Instant(time, rewards) => {
-                Measure::instantaneous(time, [form.state_reward(rewards)])
-            }
-        };
-        let measure = if complement { measure.complement() } else { measure };
-        let measure = measure.tied_to(model.identity());
-        let chain = CompiledChain::new(form).sorted_for(&measure);
-        Ok(Self { model: model.clone(), measure, chain, rate_bound: OnceLock::new() })
+    /// Paths start in one of `start`, or else in the model's initial states.
+    pub(crate) fn new(
+        model: &Instance,
+        measure: Measure<State>,
+        start: Option<Arc<[State]>>,
+    ) -> Self {
+        let mut chain = CompiledChain::new(&model.0.form).sorted_for(&measure);
+        if let Some(start) = start {
+            chain = chain.starting_in(start);
+        }
+        Self { model: model.clone(), measure, chain, rate_bound: OnceLock::new() }
     }
 
     /// What to compute on this chain. Its one output is the value of the property.
@@ -88,9 +61,13 @@ impl Query {
     /// If an expression is not valid in the model.
     pub fn with_key_expressions(self, name: &str, text: &str) -> Result<Self> {
         let expressions = Parser::new(name, text)?.expressions()?;
-        let keys = in_scope(&self.model, &ast::Declarations::default(), |scope| {
-            expressions.iter().map(|expr| Ok(scope.resolve(expr)?.0)).collect()
-        })?;
+        let none = Properties::default();
+        let mut scope = Scope::of_properties(&self.model, &none)?;
+        let keys =
+            expressions.iter().map(|expr| Ok(scope.resolve(expr)?.0)).collect::<Result<_>>()?;
+        if let Some((_, at)) = scope.asked.iter().flat_map(|asked| asked.parts.iter()).next() {
+            return Err(Error::unsupported(at, "operators and filters in a sort key"));
+        }
         Ok(Self { chain: self.chain.with_key_terms(keys), ..self })
     }
 
@@ -169,25 +146,4 @@ impl fmt::Debug for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Query").field("measure", &self.measure).finish_non_exhaustive()
     }
-}
-
-/// Calls `read` with the names of the model and those of `more`.
-fn in_scope<T>(
-    Instance(model, constants): &Instance,
-    more: &ast::Declarations,
-    read: impl FnOnce(&mut Scope) -> Result<T>,
-) -> Result<T> {
-    let built_in = |name: &str| model.built_in_label(name);
-    let mut scope = Scope::new(constants);
-    scope.built_in = Some(&built_in);
-    scope.declare(&model.program.declarations)?;
-    for (index, variable) in model.variables.iter().enumerate() {
-        scope.declare_variable(&variable.name, index, type_of(variable))?;
-    }
-    scope.declare(more)?;
-    // In order, so that a long series of constants is no deep one. A fault comes again on use.
-    for constant in model.program.declarations.constants.iter().chain(&more.constants) {
-        let _ = scope.name(&constant.name);
-    }
-    read(&mut scope)
 }
