@@ -84,7 +84,7 @@ impl Report {
         lines.extend(with(Verdict::Differs).map(Entry::line));
         if let skipped @ 1.. = with(Verdict::Skipped).count() {
             lines.push(format!(
-                "--full adds the {skipped} skipped cells, larger sizes and more replicates (25 CPU min)."
+                "--full adds the {skipped} skipped cells, larger sizes and more replicates (22 CPU min)."
             ));
         }
         lines.iter().map(|line| quasichain_display::text::printable(line) + "\n").collect()
