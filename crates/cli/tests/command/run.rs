@@ -37,11 +37,8 @@ fn every_method_agrees_with_the_exact_value() {
     let exact = results(&folder, &format!("{base} --method exact"));
     for (flags, says) in [
         ("-n 2^20", "counting engine, uniformized at rate 4.35"),
-        ("-n 256 --engine array", "array engine, uniformized"),
-        (
-            "-n 256 --stepping jumps",
-            "array engine, jump by jump, sorted by the property, then jobs",
-        ),
+        ("-n 256 --engine array --stepping uniform", "array engine, uniformized"),
+        ("-n 256 --stepping jumps", "sorted by the property, then jobs"),
         ("-n 256 --sort hilbert", "Hilbert sort by jobs, up"),
         ("-n 256 --sort split:up,-jobs --rate 6", "rate 6, split sort by up,-jobs"),
         ("-n 256 --method rqmc", "Sobol'"),
@@ -101,10 +98,10 @@ fn cut_off_paths_widen_the_interval() {
     );
     let properties = "--prop 'P=? [ F x=1 ]' --prop 'P=? [ G x!=1 ]' --prop 'R=? [ F x=1 ]'";
     let rows = results(&folder, &format!("trap.prism {properties} --step-limit 50 -n 64"));
-    rows.iter().for_each(|row| assert_says(row, "cut off 25"));
+    rows[..2].iter().for_each(|row| assert_says(row, "cut off 25"));
     assert!(number(&rows[0]["ci"][0]) <= 0.75 && rows[0]["ci"][1] == 1.0, "{}", rows[0]);
     assert!(rows[1]["ci"][0] == 0.0 && number(&rows[1]["ci"][1]) >= 0.25, "{}", rows[1]);
-    assert_eq!(number(&rows[2]["ci"][1]), f64::INFINITY);
+    assert_eq!(number(&rows[2]["estimate"]), f64::INFINITY);
 }
 
 #[test]

@@ -91,16 +91,11 @@ impl Trials<'_> {
     pub fn run(&self, size: u64, cap: f64) -> Result<Trial, Error> {
         // Counting replicates share their rows, so only the second shows what each further costs.
         let (shares, cap) = if self.counting { (1, FIRST_COUNT * cap) } else { (2, cap) };
-        let trial = Mutex::new(Trial { size, ..Trial::default() });
-        let meter = Arc::new(Meter { cap, interrupt: self.interrupt.clone(), trial });
+        let (plan, meter) = self.plan(size, cap);
         let (first, shared) = (Arc::new(OnceLock::new()), Arc::clone(&meter));
         let after_first = Arc::clone(&first);
-        let plan = Plan { meter: Some(Arc::clone(&meter)), ..Plan::new(size).seed(u64::MAX) }
-            .replicates(2)
-            .shard(0, shares)
-            .threads(1)
-            .cut_off_after(self.step_limit)
-            .observer(move |_| _ = after_first.set(shared.trial().work));
+        let plan =
+            plan.shard(0, shares).observer(move |_| _ = after_first.set(shared.trial().work));
         let outcome = (self.engine)(&plan);
         let mut trial = meter.trial().clone();
         match outcome {
@@ -115,6 +110,31 @@ impl Trials<'_> {
             Err(Error::TooManyStates { .. }) => Ok(Trial { work: cap, ..trial }),
             Err(error) => Err(error),
         }
+    }
+
+    /// The [variance per sample](Report::variance_per_sample) of each output, from `replicates` of
+    /// `size` chains. There are none if that takes more than `cap` work.
+    ///
+    /// # Errors
+    ///
+    /// As for the engine.
+    pub fn variances(&self, size: u64, replicates: usize, cap: f64) -> Result<Vec<f64>, Error> {
+        let (plan, meter) = self.plan(size, cap);
+        match (self.engine)(&plan.replicates(replicates)) {
+            Ok(report) if report.replicates() == replicates => {
+                Ok((0..report.outputs()).map(|at| report.variance_per_sample(at)).collect())
+            }
+            Ok(_) | Err(Error::Interrupted) if meter.trial().work > cap => Ok(Vec::new()),
+            Err(Error::TooManyStates { .. }) => Ok(Vec::new()),
+            outcome => outcome.and(Err(Error::Interrupted)),
+        }
+    }
+
+    fn plan(&self, size: u64, cap: f64) -> (Plan, Arc<Meter>) {
+        let trial = Mutex::new(Trial { size, ..Trial::default() });
+        let meter = Arc::new(Meter { cap, interrupt: self.interrupt.clone(), trial });
+        let plan = Plan { meter: Some(Arc::clone(&meter)), ..Plan::new(size).seed(u64::MAX) };
+        (plan.replicates(2).threads(1).cut_off_after(self.step_limit), meter)
     }
 }
 

@@ -1,17 +1,18 @@
 //! The choice of a simulation, an engine and a size.
 //!
-//! Each candidate is tried under a cap, and the one that needs the least work wins. Work is counted
-//! and not timed, and no thread count or shard has a say, so every shard makes the same choice.
+//! Each candidate is tried under a cap, and the least variance times work wins. Work is counted and
+//! not timed, and no seed, thread count or shard has a say, so every shard makes the same choice.
 
 use std::sync::Arc;
 
 use quasichain_chains::discrete::{Chain, ChainError, StepModel, Survey, Uniformization};
-use quasichain_engines::{Error, Forecast, Plan, Report};
+use quasichain_engines::Forecast;
 
+use super::candidate::{Candidate, REPLICATES_SHARE};
 use super::pilot::{LONGEST, Pilot};
 use super::simulation::{Engine, Simulation};
 use super::{Run, Stop};
-use crate::{ArrayEngine, Method, SortKind, Stepping};
+use crate::{ArrayEngine, Method, Stepping};
 
 const REPLICATES: usize = 32;
 /// With long paths, fewer replicates leave room for more chains in each.
@@ -21,70 +22,28 @@ const ENOUGH_CHAINS: u64 = 256;
 /// With fewer chains than this, sorting them gains less than it costs.
 const FEWEST_SORTED: u64 = 32;
 
-/// The share of a run's work that its replicates get. The rest is for the solver and the trials.
-const REPLICATES_SHARE: f64 = 0.8;
-/// A run that grows is judged at this many times the size that its budget affords.
-const GROWTH: u64 = 16;
+/// A run that grows is judged at the size that this many budgets afford.
+const GROWTH: f64 = 8.0;
 
-/// Uniformization samples no times, which is worth this many steps for each jump.
-const STEPS_PER_JUMP: f64 = 4.0;
+/// The replicates that compare variances, to within a factor of about 2, and the share of a trial's
+/// work for each.
+const VARIANCE_REPLICATES: usize = 12;
+const VARIANCE_SHARE: f64 = 0.125;
+
+/// Where variances cannot be measured, those of sorting at every jump and of uniformization are
+/// taken to be these shares of that with several jumps a step.
+const EVERY_JUMP_VARIANCE: f64 = 0.5;
+const UNIFORM_VARIANCE: f64 = 0.25;
+
+/// Unless it counts, uniformization is tried only up to this many steps for each jump.
+const STEPS_PER_JUMP: f64 = 16.0;
 /// Where no bound on the rates is proved, the margin over the largest rate that was met.
 const RATE_MARGIN: f64 = 1.25;
 
-/// A way to simulate, and what it costs.
-pub(super) struct Choice<'a, C: Chain> {
-    simulation: Arc<Simulation<'a, C>>,
-    pub(super) engine: Engine,
-    forecast: Forecast,
-    /// How many jump-by-jump paths one of its paths is taken to be worth.
-    worth: f64,
-    pub(super) step_limit: usize,
-    pub(super) size: u64,
-    pub(super) replicates: usize,
-}
-
-impl<C: Chain> Choice<'_, C> {
-    /// The largest size whose replicates take at most `work` together.
-    fn affordable(&self, work: f64) -> u64 {
-        let each = REPLICATES_SHARE * work / self.replicates as f64;
-        self.forecast.affordable(each, self.engine.largest_size())
-    }
-
-    /// The work of all its replicates at this size.
-    pub(super) fn work(&self, size: u64) -> f64 {
-        self.forecast.work(size) * self.replicates as f64
-    }
-
-    pub(super) fn run(&self, run: &Run<'_, C>, plan: &Plan) -> Result<Report, Error> {
-        let (size, limit) = (run.context.options.size.unwrap_or(0), self.engine.largest_size());
-        if self.engine == Engine::Array && size > limit {
-            return Err(Error::TooLarge { size, limit });
-        }
-        self.simulation.run(run, self.engine, plan)
-    }
-
-    pub(super) fn describe(&self, run: &Run<'_, C>) -> String {
-        let choices = &run.context.options.choices;
-        let mut parts = vec![String::from(match self.engine {
-            Engine::Counting => "counting engine",
-            Engine::Array => "array engine",
-            Engine::Rqmc => "one Sobol' point a path",
-            Engine::MonteCarlo if choices.method == Method::MonteCarlo => "independent paths",
-            Engine::MonteCarlo => "independent paths, too long to sort enough of them",
-        })];
-        parts.extend(self.simulation.describe());
-        let order = &run.first.order;
-        parts.extend(matches!(self.engine, Engine::Counting | Engine::Array).then(|| {
-            match choices.sort {
-                None => format!("sorted by {order}"),
-                Some(SortKind::Batch) => format!("batch sort by {order}"),
-                Some(SortKind::Split) => format!("split sort by {order}"),
-                Some(SortKind::Hilbert) => format!("Hilbert sort by {order}"),
-                Some(SortKind::None) => "unsorted".into(),
-            }
-        }));
-        parts.join(", ")
-    }
+/// Candidates that draw the same estimator, so that only their work tells them apart.
+struct Family<'a, C: Chain> {
+    candidates: Vec<Candidate<'a, C>>,
+    assumed_variance: f64,
 }
 
 pub(super) struct Chooser<'a, C: Chain> {
@@ -115,10 +74,10 @@ impl<'a, C: Chain> Chooser<'a, C> {
         self.run.context.options.choices.rate.is_none()
     }
 
-    pub(super) fn choose(&mut self) -> Result<Choice<'a, C>, Stop> {
+    pub(super) fn choose(&mut self) -> Result<Candidate<'a, C>, Stop> {
         let (context, options) = (self.run.context, self.run.context.options);
         let (choices, budget) = (&options.choices, context.budget());
-        let mut choice = self.cheapest(match choices.method {
+        let mut choice = self.best(match choices.method {
             Method::Rqmc => Engine::Rqmc,
             Method::MonteCarlo => Engine::MonteCarlo,
             _ => Engine::Array,
@@ -131,7 +90,7 @@ impl<'a, C: Chain> Chooser<'a, C> {
             || options.grows();
         choice.replicates = FEWEST_REPLICATES;
         if !insists && choice.affordable(budget) < FEWEST_SORTED {
-            choice = self.cheapest(Engine::MonteCarlo)?;
+            choice = self.best(Engine::MonteCarlo)?;
         }
 
         // Shards need replicates to share, so a fixed size always gets the usual number.
@@ -152,7 +111,45 @@ impl<'a, C: Chain> Chooser<'a, C> {
     }
 
     /// The best simulation for `engine`, or the counting engine in place of the array.
-    fn cheapest(&mut self, engine: Engine) -> Result<Choice<'a, C>, Stop> {
+    fn best(&mut self, engine: Engine) -> Result<Candidate<'a, C>, Stop> {
+        let (run, families) = (self.run, self.families(engine)?);
+        let (options, budget) = (run.context.options, run.context.budget());
+        let judged_size = |candidate: &Candidate<'_, C>| match options.size {
+            Some(size) if !options.grows() => size,
+            _ if options.grows() => candidate.affordable(GROWTH * budget),
+            _ => candidate.affordable(budget),
+        };
+        let work_per_chain = |candidate: &Candidate<'_, C>| {
+            let size = judged_size(candidate);
+            candidate.forecast.work(size) / size as f64
+        };
+        let cheapest = |family: Family<'a, C>| {
+            let candidates = family.candidates.into_iter();
+            let best = candidates.min_by(|a, b| work_per_chain(a).total_cmp(&work_per_chain(b)));
+            Some((best?, family.assumed_variance))
+        };
+        let finalists: Vec<_> = families.into_iter().filter_map(cheapest).collect();
+
+        let (cap, mut variances) = (trial_cap(run), Vec::new());
+        for (candidate, _) in finalists.iter().filter(|_| finalists.len() > 1) {
+            let Candidate { simulation, engine, forecast, step_limit, .. } = candidate;
+            let most = (judged_size(candidate) / 2).max(1);
+            let size = forecast.affordable(VARIANCE_SHARE * cap, most).max(FEWEST_SORTED);
+            variances.push(simulation.trials(run, *engine, *step_limit, |trials| {
+                trials.variances(size, VARIANCE_REPLICATES, 3.0 * cap)
+            })?);
+        }
+        let cost = |(index, (candidate, assumed)): (usize, (Candidate<'a, C>, f64))| {
+            let measured = variances.get(index).and_then(|own| variance_ratio(own, &variances[0]));
+            (measured.unwrap_or(assumed) * work_per_chain(&candidate), candidate)
+        };
+        let best = finalists.into_iter().enumerate().map(cost).min_by(|a, b| a.0.total_cmp(&b.0));
+        best.map(|(_, candidate)| candidate)
+            .ok_or_else(|| Stop::Model(ChainError::NeedsJumps.into()))
+    }
+
+    /// The candidates that the options allow, and that are not plainly out of reach.
+    fn families(&mut self, engine: Engine) -> Result<Vec<Family<'a, C>>, Stop> {
         let options = self.run.context.options;
         let choices = &options.choices;
         let counts = engine == Engine::Array
@@ -169,37 +166,43 @@ impl<'a, C: Chain> Chooser<'a, C> {
             && (choices.stepping == Some(Stepping::Uniform)
                 || choices.rate.is_some()
                 || must_count);
-        let mut candidates = Vec::new();
+        let long = self.pilot.mean_steps() * Forecast::STEP_WORK > 4.0 * trial_cap(self.run);
+        let mut families = Vec::new();
         if !must_uniformize {
-            for (index, simulation) in self.plain.iter().enumerate() {
-                let countable = matches!(**simulation, Simulation::Steps(_));
-                for &engine in engines.iter().filter(|&&e| countable || e != Engine::Counting) {
-                    let known = (index == 0 && engine == Engine::MonteCarlo)
-                        .then(|| self.pilot_forecast.clone());
-                    candidates.push(self.candidate(simulation.clone(), engine, 1.0, known)?);
+            let mut plain = self.plain.clone();
+            if let Simulation::Block(model) = &*self.plain[0]
+                && engine == Engine::Array
+            {
+                // Its default of several jumps a step sorts less often, which gains less.
+                let strided = plain.remove(0);
+                plain.push(Arc::new(Simulation::Block(model.clone().with_stride(1))));
+                if !must_count {
+                    let candidates = vec![self.candidate(strided, engine)?];
+                    families.push(Family { candidates, assumed_variance: 1.0 });
+                    plain.retain(|_| !long);
                 }
             }
+            let mut candidates = Vec::new();
+            for simulation in plain {
+                let countable = matches!(*simulation, Simulation::Steps(_));
+                for &engine in engines.iter().filter(|&&e| countable || e != Engine::Counting) {
+                    candidates.push(self.candidate(Arc::clone(&simulation), engine)?);
+                }
+            }
+            let assumed_variance = if families.is_empty() { 1.0 } else { EVERY_JUMP_VARIANCE };
+            families.push(Family { candidates, assumed_variance });
         }
         let declined = choices.stepping == Some(Stepping::Jumps) || engine == Engine::MonteCarlo;
-        if must_uniformize || (jumps && !declined) {
-            loop {
+        if must_uniformize || (jumps && !declined && !long) {
+            let candidates = loop {
                 match self.uniformized(&engines, must_uniformize) {
                     Err(stop) if self.raise_rate(&stop) => {}
-                    found => break candidates.extend(found?),
+                    found => break found?,
                 }
-            }
+            };
+            families.push(Family { candidates, assumed_variance: UNIFORM_VARIANCE });
         }
-
-        let budget = self.run.context.budget();
-        let listed = candidates.iter().filter(|choice| choice.engine != Engine::Counting);
-        let affordable = listed.map(|choice| choice.affordable(budget)).max().unwrap_or(1);
-        let size = match options.grows() {
-            true => options.size.unwrap_or(0).max(GROWTH * affordable),
-            false => options.size.unwrap_or(affordable),
-        };
-        let work = |choice: &Choice<'_, C>| choice.forecast.work(size) / choice.worth;
-        let best = candidates.into_iter().min_by(|a, b| work(a).total_cmp(&work(b)));
-        best.ok_or_else(|| Stop::Model(ChainError::NeedsJumps.into()))
+        Ok(families)
     }
 
     /// The candidates that uniformize a CTMC. Unless it is `wanted`, there are none where it would
@@ -208,13 +211,10 @@ impl<'a, C: Chain> Chooser<'a, C> {
         &mut self,
         engines: &[Engine],
         wanted: bool,
-    ) -> Result<Vec<Choice<'a, C>>, Stop> {
+    ) -> Result<Vec<Candidate<'a, C>>, Stop> {
         let Run { context, first, measures } = self.run;
         let jumps = self.pilot.mean_steps();
         let Some(horizon) = self.run.horizon() else { return Ok(Vec::new()) };
-        if !wanted && jumps * Forecast::STEP_WORK > 4.0 * trial_cap(self.run) {
-            return Ok(Vec::new());
-        }
         let survey = match &self.survey {
             Some(survey) => survey,
             None => self.survey.insert(Survey::joint(&first.chain, measures, &context.interrupt)?),
@@ -237,39 +237,43 @@ impl<'a, C: Chain> Chooser<'a, C> {
             model => Arc::new(Simulation::Steps(model?)),
         };
         let brief = rate * horizon <= STEPS_PER_JUMP * jumps + 32.0;
-        let worth = if brief { STEPS_PER_JUMP } else { 1.0 };
         let engines =
             engines.iter().filter(|&&engine| wanted || brief || engine == Engine::Counting);
-        engines.map(|&engine| self.candidate(simulation.clone(), engine, worth, None)).collect()
+        engines.map(|&engine| self.candidate(simulation.clone(), engine)).collect()
     }
 
     fn candidate(
         &self,
         simulation: Arc<Simulation<'a, C>>,
         engine: Engine,
-        worth: f64,
-        known: Option<Forecast>,
-    ) -> Result<Choice<'a, C>, Stop> {
+    ) -> Result<Candidate<'a, C>, Stop> {
         let options = self.run.context.options;
         let sorted = matches!(engine, Engine::Array | Engine::Counting);
         let step_limit = options.choices.step_limit.unwrap_or(self.pilot.step_limit(sorted));
         let largest = options.size.filter(|_| !options.grows()).unwrap_or(u64::MAX);
-        let bounds = (largest.min(engine.largest_size()), trial_cap(self.run));
-        let steps = self.pilot.mean_steps().min(step_limit as f64);
-        let forecast = match known {
-            Some(forecast) => forecast,
-            None => simulation.forecast(self.run, engine, step_limit, bounds, steps)?,
+        let steps = simulation.steps(self.pilot.mean_steps().min(step_limit as f64));
+        let forecast = if engine == Engine::MonteCarlo && Arc::ptr_eq(&simulation, &self.plain[0]) {
+            self.pilot_forecast.clone()
+        } else {
+            simulation.trials(self.run, engine, step_limit, |trials| {
+                Forecast::new(
+                    trials,
+                    largest.min(engine.largest_size()),
+                    trial_cap(self.run),
+                    steps,
+                )
+            })?
         };
-        Ok(Choice {
-            simulation,
-            engine,
-            forecast,
-            worth,
-            step_limit,
-            size: 1,
-            replicates: REPLICATES,
-        })
+        Ok(Candidate { simulation, engine, forecast, step_limit, size: 1, replicates: REPLICATES })
     }
+}
+
+/// The geometric mean of `own` over `reference`, for the outputs that vary in both.
+fn variance_ratio(own: &[f64], reference: &[f64]) -> Option<f64> {
+    let ratios = own.iter().zip(reference).map(|(own, reference)| own / reference);
+    let logarithms: Vec<_> = ratios.filter(|ratio| ratio.is_normal()).map(libm::log).collect();
+    let mean = logarithms.iter().sum::<f64>() / logarithms.len() as f64;
+    (!logarithms.is_empty()).then(|| libm::exp(mean))
 }
 
 /// The work of one trial: that of one replicate.

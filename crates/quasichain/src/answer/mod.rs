@@ -1,5 +1,6 @@
 //! From questions about a chain to findings: which share a run, and whether it solves or samples.
 
+mod candidate;
 mod choice;
 mod pilot;
 mod simulate;

@@ -44,24 +44,22 @@ impl Pilot {
             let any_ended = trial.running < trial.size || (trial.finished && trial.cut_off == 0);
             Self { trial, timed, any_ended }
         };
-        let mut pilot = of(simulation.trial(run, LONGEST, FIRST_PATHS, FIRST_SHARE * budget)?);
+        let trial =
+            |paths, cap| simulation.trials(run, Engine::MonteCarlo, LONGEST, |t| t.run(paths, cap));
+        let mut pilot = of(trial(FIRST_PATHS, FIRST_SHARE * budget)?);
         if !pilot.trial.finished && !pilot.found_trap() {
             // Paths with a time bound are followed as far as a run would follow them.
             let (paths, cap) =
                 if timed { (2, f64::INFINITY) } else { (FIRST_PATHS, SECOND_SHARE * budget) };
-            pilot = of(simulation.trial(run, LONGEST, paths, cap)?);
+            pilot = of(trial(paths, cap)?);
         }
         let options = run.context.options;
         let largest = options.size.map_or(u64::MAX, |size| size.max(MOST_PATHS));
         let limit = options.choices.step_limit.unwrap_or(pilot.step_limit(false));
         let steps = pilot.mean_steps().min(limit as f64);
-        let forecast = simulation.forecast(
-            run,
-            Engine::MonteCarlo,
-            limit,
-            (largest.min(1 << 16), cap),
-            steps,
-        )?;
+        let forecast = simulation.trials(run, Engine::MonteCarlo, limit, |trials| {
+            Forecast::new(trials, largest.min(1 << 16), cap, steps)
+        })?;
         if let Some(trial) = forecast
             .trial
             .as_ref()

@@ -6,7 +6,8 @@ use quasichain_chains::discrete::{Chain, Measure, Row};
 use quasichain_display::number;
 use quasichain_engines::{Plan, Report, StopReason};
 
-use super::choice::{Choice, Chooser};
+use super::candidate::Candidate;
+use super::choice::Chooser;
 use super::pilot::{LONGEST, Pilot};
 use super::simulation::Engine;
 use super::solve::{SOLVER_SHARE, Solver};
@@ -97,7 +98,7 @@ pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found
 }
 
 /// How to read each output of the report to come.
-fn outputs<C: Chain>(run: &Run<'_, C>, choice: &Choice<'_, C>, pilot: &Pilot) -> Vec<Sampled> {
+fn outputs<C: Chain>(run: &Run<'_, C>, choice: &Candidate<'_, C>, pilot: &Pilot) -> Vec<Sampled> {
     let mut start = Row::new();
     let fixed_start = run.first.chain.initial(&mut start).is_ok() && start.entries().len() == 1;
     let sampled = |(output, (measure, own)): (usize, (&Measure<_>, _))| {
@@ -127,7 +128,7 @@ enum Turns {
 /// Simulates. Before a run grows to a size, the `solver` gets its share of the work at that size.
 fn take_turns<C: Chain>(
     run: &Run<'_, C>,
-    choice: &Choice<'_, C>,
+    choice: &Candidate<'_, C>,
     plan: Plan,
     solver: Option<&mut Solver<'_, C>>,
 ) -> Result<Turns, Stop> {
@@ -156,7 +157,7 @@ fn take_turns<C: Chain>(
 }
 
 /// The plan, with its tolerances on the intervals as they will be shown.
-fn plan<C: Chain>(run: &Run<'_, C>, choice: &Choice<'_, C>, outputs: &[Sampled]) -> Plan {
+fn plan<C: Chain>(run: &Run<'_, C>, choice: &Candidate<'_, C>, outputs: &[Sampled]) -> Plan {
     let (outputs, level) = (outputs.to_vec(), run.context.options.confidence);
     let plan = run.context.plan(choice.size, choice.replicates).cut_off_after(choice.step_limit);
     plan.widened_by(move |report, output| {

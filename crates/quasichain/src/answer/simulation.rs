@@ -5,7 +5,7 @@ use quasichain_chains::discrete::{Chain, ChainError, JumpModel, StepModel, Unifo
 use quasichain_chains::{BlockModel, ModelError};
 use quasichain_display::number;
 use quasichain_engines::{
-    ArrayRqmc, CountingRqmc, Error, Forecast, MonteCarlo, Plan, Report, Rqmc, Sort, Trial, Trials,
+    ArrayRqmc, CountingRqmc, Error, MonteCarlo, Plan, Report, Rqmc, Sort, Trials,
 };
 
 use super::Run;
@@ -78,38 +78,18 @@ impl<'a, C: Chain> Simulation<'a, C> {
         }
     }
 
-    /// One replicate of `size` chains, within `cap` work.
-    pub(super) fn trial(
-        &self,
-        run: &Run<'_, C>,
-        step_limit: usize,
-        size: u64,
-        cap: f64,
-    ) -> Result<Trial, Error> {
-        self.with_trials(run, Engine::MonteCarlo, step_limit, |trials| trials.run(size, cap))
-    }
-
-    /// As [`Forecast::new`].
-    pub(super) fn forecast(
-        &self,
-        run: &Run<'_, C>,
-        engine: Engine,
-        step_limit: usize,
-        (largest, cap): (u64, f64),
-        mean_jumps: f64,
-    ) -> Result<Forecast, Error> {
-        let steps = match self {
+    /// The steps of a path that has `jumps` changes of state.
+    pub(super) fn steps(&self, jumps: f64) -> f64 {
+        match self {
             Self::Steps(model) if model.uniformization_rate().is_some() => {
                 model.block_shape().horizon().unwrap_or(0) as f64
             }
-            _ => mean_jumps,
-        };
-        self.with_trials(run, engine, step_limit, |trials| {
-            Forecast::new(trials, largest, cap, steps)
-        })
+            _ => jumps,
+        }
     }
 
-    fn with_trials<T>(
+    /// Hands `use_them` the means to try `engine` on this simulation.
+    pub(super) fn trials<T>(
         &self,
         run: &Run<'_, C>,
         engine: Engine,
@@ -117,12 +97,8 @@ impl<'a, C: Chain> Simulation<'a, C> {
         use_them: impl FnOnce(&Trials<'_>) -> T,
     ) -> T {
         let (counting, interrupt) = (engine == Engine::Counting, &run.context.interrupt);
-        use_them(&Trials {
-            engine: &|plan| self.run(run, engine, plan),
-            counting,
-            step_limit,
-            interrupt,
-        })
+        let engine = &|plan: &Plan| self.run(run, engine, plan);
+        use_them(&Trials { engine, counting, step_limit, interrupt })
     }
 
     /// How it moves, in words, where there is a choice.
