@@ -4,6 +4,7 @@ use quasichain_chains::ModelError;
 use quasichain_chains::discrete::{Chain, ChainError, ExactSolver, Qualitative, Solution};
 
 use super::{Found, Run, Stop};
+use crate::Method;
 use crate::context::Context;
 use crate::findings::{Finding, Outcome};
 
@@ -11,14 +12,18 @@ const MAX_STATES: usize = 5_000_000;
 /// The work allowed for each state allowed, in nanoseconds.
 const WORK_PER_STATE: f64 = 12_000.0;
 
-/// The relative half-width to aim for if no tolerance is given, and the one to settle for.
+/// Relative half-widths for when no tolerance is given: the one to aim for, the one that counts as
+/// exact, and the one that simulation seldom beats.
 const AIM: f64 = 1e-10;
 const ENOUGH: f64 = 1e-6;
+const ROUGH: f64 = 1e-3;
 /// Where a limit of the solver leaves bounds wider than this, they are no answer.
 const USEFUL: f64 = 0.1;
 
 /// The share of a run's work that may go to solving, if it is simulated after all.
 pub(super) const SOLVER_SHARE: f64 = 0.2;
+/// The share for each try at more digits, once nothing has to be simulated.
+const REFINING_SHARE: f64 = 0.4;
 
 /// The solver that the options ask for, with at most this much work.
 pub(crate) fn exact_solver(context: &Context<'_>, work: f64) -> ExactSolver {
@@ -64,7 +69,7 @@ impl<'a, C: Chain> Solver<'a, C> {
         let work = if 3.0 * work > left { left } else { work };
         self.allowed += work;
         self.exhausted = work >= left.min(most_work(context));
-        self.solve(work);
+        self.outcomes = self.solve(work, ROUGH);
         for outcome in &self.outcomes {
             let limit = match outcome {
                 Ok(solution) => solution.limit(),
@@ -80,21 +85,40 @@ impl<'a, C: Chain> Solver<'a, C> {
             self.exhausted |=
                 !matches!(limit, None | Some(ChainError::TooLarge { what: "operations", .. }));
         }
-        // Bounds that rounding alone keeps apart are as good as any method could give.
-        let done = |solution: &Solution| self.suffices(solution) || solution.limit().is_none();
-        let solved = self.outcomes.iter().all(|outcome| outcome.as_ref().is_ok_and(done));
-        Ok(solved.then(|| self.found()))
+        Ok(self.outcomes.iter().all(is_complete).then(|| self.refined()))
     }
 
     /// The findings with all the work and time that the options allow.
     pub(super) fn insist(mut self) -> Result<Found, Stop> {
-        self.solve(f64::INFINITY);
+        let exact = self.run.context.options.choices.method == Method::Exact;
+        self.outcomes = self.solve(f64::INFINITY, if exact { AIM } else { ENOUGH });
         match &self.outcomes[..] {
             [Err(cause), ..] if self.outcomes.iter().all(Result::is_err) => {
                 Err(cause.clone().into())
             }
+            outcomes if !exact && outcomes.iter().all(is_complete) => Ok(self.refined()),
             _ => Ok(self.found()),
         }
+    }
+
+    /// The findings of a complete solution. Without a tolerance, they get the digits that the rest
+    /// of the run's work affords.
+    fn refined(&mut self) -> Found {
+        let context = self.run.context;
+        let work = REFINING_SHARE * context.work_limit().unwrap_or(context.budget());
+        for aim in [AIM, ENOUGH].into_iter().filter(|_| !context.options.has_tolerance()) {
+            let solutions = || self.outcomes.iter().flatten();
+            let too_dear = solutions().any(|solution| solution.work() as f64 > work);
+            if too_dear || solutions().all(|solution| is_within(solution, aim)) {
+                break;
+            }
+            let finer = self.solve(work, aim);
+            if finer.iter().all(is_complete) {
+                self.outcomes = finer;
+                break;
+            }
+        }
+        self.found()
     }
 
     /// For each output, what the last attempt found if it got as far as bounds.
@@ -113,15 +137,14 @@ impl<'a, C: Chain> Solver<'a, C> {
         })
     }
 
-    fn solve(&mut self, work: f64) {
+    /// Solves to the tolerance of the options, or if there is none, to `aim`.
+    fn solve(&self, work: f64, aim: f64) -> Vec<Result<Solution, ModelError>> {
         let Run { context, first, measures } = self.run;
-        let solver = exact_solver(context, work);
-        self.outcomes = solver.solve_all(&first.chain, measures, &context.interrupt);
-    }
-
-    fn suffices(&self, solution: &Solution) -> bool {
-        let tolerance = self.run.context.options.has_tolerance();
-        solution.is_within_tolerance() || (!tolerance && is_within(solution, ENOUGH))
+        let mut solver = exact_solver(context, work);
+        if !context.options.has_tolerance() {
+            solver = solver.relative_tolerance(aim);
+        }
+        solver.solve_all(&first.chain, measures, &context.interrupt)
     }
 
     fn found(&self) -> Found {
@@ -150,11 +173,12 @@ impl<'a, C: Chain> Solver<'a, C> {
             solution.assumption().map(|assumption| format!(", assuming that {assumption}")),
         );
         let mut finding = Finding::new("exact", description, Outcome::Exact { value, bounds });
-        if self.suffices(solution) {
+        let tolerance = self.run.context.options.has_tolerance();
+        if solution.is_within_tolerance() || (!tolerance && is_within(solution, ENOUGH)) {
             return finding;
         }
         let doubt = match solution.limit() {
-            None if !self.run.context.options.has_tolerance() => return finding,
+            None if !tolerance => return finding,
             None => "the tolerance was not met: it is finer than the rounding errors",
             Some(ChainError::Interrupted) => "the solver was stopped: these are its bounds so far",
             Some(_) if is_within(solution, USEFUL) => {
@@ -165,6 +189,11 @@ impl<'a, C: Chain> Solver<'a, C> {
         finding.warnings.push(doubt.into());
         finding
     }
+}
+
+/// Whether no limit kept the bounds wider than was asked. Rounding may have.
+fn is_complete(outcome: &Result<Solution, ModelError>) -> bool {
+    outcome.as_ref().is_ok_and(|s| s.is_within_tolerance() || s.limit().is_none())
 }
 
 fn is_within(solution: &Solution, tolerance: f64) -> bool {
