@@ -22,6 +22,11 @@ const ENOUGH_CHAINS: u64 = 256;
 /// With fewer chains than this, sorting them gains less than it costs.
 const FEWEST_SORTED: u64 = 32;
 
+/// Where the size is given, a trial may take this many times the work of a Monte Carlo replicate, and
+/// a millisecond in any case.
+const SORTED_WORK: f64 = 2.0;
+const LEAST_CAP: f64 = 1e6;
+
 /// A run that grows is judged at the size that this many budgets afford.
 const GROWTH: f64 = 8.0;
 
@@ -52,6 +57,8 @@ pub(super) struct Chooser<'a, C: Chain> {
     pub(super) pilot: Pilot,
     /// Of Monte Carlo on the first plain simulation.
     pilot_forecast: Forecast,
+    /// The work of one trial: about that of one replicate.
+    cap: f64,
     survey: Option<Survey>,
     /// A rate that some state is known to need.
     least_rate: f64,
@@ -60,8 +67,12 @@ pub(super) struct Chooser<'a, C: Chain> {
 impl<'a, C: Chain> Chooser<'a, C> {
     pub(super) fn new(run: &'a Run<'a, C>) -> Result<Self, Stop> {
         let plain: Vec<_> = Simulation::plain(run)?.into_iter().map(Arc::new).collect();
-        let (pilot, pilot_forecast) = Pilot::run(run, &plain[0], trial_cap(run))?;
-        Ok(Self { run, plain, pilot, pilot_forecast, survey: None, least_rate: 0.0 })
+        let mut cap = REPLICATES_SHARE * run.context.budget() / REPLICATES as f64;
+        let (pilot, pilot_forecast) = Pilot::run(run, &plain[0], cap)?;
+        if let Some(size) = run.context.options.size.filter(|_| !run.context.options.grows()) {
+            cap = cap.min(LEAST_CAP.max(SORTED_WORK * pilot_forecast.work(size)));
+        }
+        Ok(Self { run, plain, pilot, pilot_forecast, cap, survey: None, least_rate: 0.0 })
     }
 
     /// Takes note if `stop` is a state faster than a guessed rate, and says whether it is.
@@ -130,7 +141,7 @@ impl<'a, C: Chain> Chooser<'a, C> {
         };
         let finalists: Vec<_> = families.into_iter().filter_map(cheapest).collect();
 
-        let (cap, mut variances) = (trial_cap(run), Vec::new());
+        let (cap, mut variances) = (self.cap, Vec::new());
         for (candidate, _) in finalists.iter().filter(|_| finalists.len() > 1) {
             let Candidate { simulation, engine, forecast, step_limit, .. } = candidate;
             let most = (judged_size(candidate) / 2).max(1);
@@ -166,7 +177,7 @@ impl<'a, C: Chain> Chooser<'a, C> {
             && (choices.stepping == Some(Stepping::Uniform)
                 || choices.rate.is_some()
                 || must_count);
-        let long = self.pilot.mean_steps() * Forecast::STEP_WORK > 4.0 * trial_cap(self.run);
+        let long = self.pilot.mean_steps() * Forecast::STEP_WORK > 4.0 * self.cap;
         let mut families = Vec::new();
         if !must_uniformize {
             let mut plain = self.plain.clone();
@@ -256,12 +267,7 @@ impl<'a, C: Chain> Chooser<'a, C> {
             self.pilot_forecast.clone()
         } else {
             simulation.trials(self.run, engine, step_limit, |trials| {
-                Forecast::new(
-                    trials,
-                    largest.min(engine.largest_size()),
-                    trial_cap(self.run),
-                    steps,
-                )
+                Forecast::new(trials, largest.min(engine.largest_size()), self.cap, steps)
             })?
         };
         Ok(Candidate { simulation, engine, forecast, step_limit, size: 1, replicates: REPLICATES })
@@ -274,9 +280,4 @@ fn variance_ratio(own: &[f64], reference: &[f64]) -> Option<f64> {
     let logarithms: Vec<_> = ratios.filter(|ratio| ratio.is_normal()).map(libm::log).collect();
     let mean = logarithms.iter().sum::<f64>() / logarithms.len() as f64;
     (!logarithms.is_empty()).then(|| libm::exp(mean))
-}
-
-/// The work of one trial: that of one replicate.
-fn trial_cap<C: Chain>(run: &Run<'_, C>) -> f64 {
-    REPLICATES_SHARE * run.context.budget() / REPLICATES as f64
 }
