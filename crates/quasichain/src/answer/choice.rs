@@ -97,10 +97,9 @@ impl<'a, C: Chain> Chooser<'a, C> {
             || choices.engine.is_some()
             || choices.sort.is_some()
             || choices.sort_keys.is_some()
-            || options.size.is_some()
-            || options.grows();
+            || options.size.is_some();
         choice.replicates = FEWEST_REPLICATES;
-        if !insists && choice.affordable(budget) < FEWEST_SORTED {
+        if !insists && choice.affordable(self.final_work()) < FEWEST_SORTED {
             choice = self.best(Engine::MonteCarlo)?;
         }
 
@@ -121,14 +120,20 @@ impl<'a, C: Chain> Chooser<'a, C> {
         Ok(choice)
     }
 
+    /// The work that the last size of the run is taken to get.
+    fn final_work(&self) -> f64 {
+        let context = self.run.context;
+        let growth = if context.options.grows() { GROWTH } else { 1.0 };
+        (growth * context.budget()).min(context.work_limit().unwrap_or(f64::INFINITY))
+    }
+
     /// The best simulation for `engine`, or the counting engine in place of the array.
     fn best(&mut self, engine: Engine) -> Result<Candidate<'a, C>, Stop> {
         let (run, families) = (self.run, self.families(engine)?);
-        let (options, budget) = (run.context.options, run.context.budget());
+        let options = run.context.options;
         let judged_size = |candidate: &Candidate<'_, C>| match options.size {
             Some(size) if !options.grows() => size,
-            _ if options.grows() => candidate.affordable(GROWTH * budget),
-            _ => candidate.affordable(budget),
+            _ => candidate.affordable(self.final_work()),
         };
         let work_per_chain = |candidate: &Candidate<'_, C>| {
             let size = judged_size(candidate);
