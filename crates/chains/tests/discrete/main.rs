@@ -1,7 +1,9 @@
 //! Discrete chains against closed forms, a matrix exponential and each other.
 
 mod bad_input;
+mod dense;
 mod exact;
+mod large;
 #[cfg(feature = "nalgebra")]
 mod matrices;
 mod poisson;
