@@ -104,7 +104,7 @@ pub(super) fn run(
             };
             let (rounding, missing) = (rounding + summing + spread, missing + truncation + lost);
             outcome.rounding = outcome.rounding.max(rounding + lost.min(1.0));
-            outcome.law = Some(Law { probabilities, rounding, missing });
+            outcome.law = Some(Law { probabilities, rounding, missing, support: None });
         } else {
             let sum = sum(0, stepper.means[term.column]).rounded(rounding + summing);
             if sum.upper > allowance * problem.scale(term) {

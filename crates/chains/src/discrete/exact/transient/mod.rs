@@ -15,6 +15,7 @@ mod projection;
 mod series;
 mod sliced;
 mod squaring;
+mod support;
 mod window;
 
 pub(super) use every_state::{from_every_state, window_from_every_state};
@@ -131,8 +132,7 @@ impl Round {
 
     /// The whole distribution, with the leak counted as missing.
     fn law(&mut self) -> Law {
-        let nothing = Law { probabilities: Vec::new(), rounding: 0.0, missing: 0.0 };
-        let law = self.outcome.law.take().unwrap_or(nothing);
+        let law = self.outcome.law.take().unwrap_or_default();
         Law { missing: law.missing + self.term(self.plan.law_leak).upper, ..law }
     }
 }
@@ -185,6 +185,7 @@ impl<'a> Growth<'a> {
         loop {
             let plan = self.planner.plan(graph, &self.region, accuracy, budget)?;
             let (start, settled) = self.place_start(&plan);
+            let before = budget.spent();
             let pass = method::run(&plan.problem, Some(&start), !self.is_full, budget)?;
             let times = match &pass {
                 Pass::Done(Outcome { times, .. }) | Pass::Leaks(times) => &times[..],
@@ -192,7 +193,12 @@ impl<'a> Growth<'a> {
             };
             let flows = plan.problem.projection.leaks(graph.rows(), &self.region, times);
             self.check_faults(&flows, FAULT_PROBABILITY)?;
-            if let Pass::Done(outcome) = pass {
+            if let Pass::Done(mut outcome) = pass {
+                if self.planner.discrete {
+                    // If a limit stops this, the bounds hold as they are.
+                    let quota = 1e5 + (budget.spent() - before) as f64 / 2.0;
+                    _ = support::prove_zeros(&plan.problem, &start, &mut outcome, quota, budget);
+                }
                 let mut round = Round { plan, outcome, settled, is_cut_short: false };
                 round.is_cut_short =
                     round.term(round.plan.problem.leak()).value > accuracy.allowance / 2.0;

@@ -100,12 +100,15 @@ impl Problem {
 }
 
 /// The distribution at a time, by position.
+#[derive(Default)]
 pub(super) struct Law {
     pub(super) probabilities: Vec<f64>,
     /// A bound on the relative error of each.
     pub(super) rounding: f64,
-    /// A bound on the sum of their further errors. It is 0 only if the zeros among them are exact.
+    /// A bound on the sum of their further errors.
     pub(super) missing: f64,
+    /// Which of them are truly positive, if that is known.
+    pub(super) support: Option<Vec<bool>>,
 }
 
 /// The terms of a problem, from one initial distribution or from every state.

@@ -166,7 +166,7 @@ impl<'a> Squaring<'a> {
         }
         outcome.law = problem.law.map(|time| {
             let probabilities = (0..size).map(|row| vectors.get(row, first(time)).high).collect();
-            Law { probabilities, rounding, missing }
+            Law { probabilities, rounding, missing, support: None }
         });
         Ok(outcome)
     }

@@ -58,10 +58,10 @@ pub(crate) fn window(
         let mut attempt = || -> Result<(Bounds, bool), ModelError> {
             let mut round = growth.run(graph, accuracy, budget)?;
             let law = round.law();
-            // Where zeros may not be exact, every state of the projection counts as a possible one.
-            let states = round.plan.problem.projection.states.iter().copied();
-            let middle: Vec<_> =
-                states.zip(law.probabilities).filter(|s| s.1 > 0.0 || law.missing > 0.0).collect();
+            // Unless the support is known, every state of the projection counts as a possible one.
+            let can = |at: usize| law.support.as_ref().is_none_or(|support| support[at]);
+            let states = round.plan.problem.projection.states.iter().zip(&law.probabilities);
+            let middle: Vec<_> = states.enumerate().filter(|s| can(s.0)).map(|(_, (&s, &p))| (s, p)).collect();
             let mass = middle.iter().map(|state| state.1).sum::<Double>().high;
             let rest = match mass {
                 0.0 if middle.is_empty() => Bounds::ZERO,
