@@ -278,14 +278,14 @@ fn solve_tasks(
     // Tasks leave their group after a fault, which may be that of only one of them.
     let mut is_alone = vec![false; tasks.len()];
     while let Some(first) = results.iter().position(Option::is_none) {
-        let mode = Mode::of(&tasks[first]).filter(|_| !is_alone[first]);
+        let mode = Mode::group(&tasks[first]).filter(|_| !is_alone[first]);
         let joins = |&at: &usize| {
-            at == first || (mode.is_some() && results[at].is_none() && Mode::of(&tasks[at]) == mode)
+            at == first || (mode.is_some() && results[at].is_none() && Mode::group(&tasks[at]) == mode)
         };
         let group: Vec<usize> = (first..tasks.len()).filter(joins).collect();
         budget.reached = None;
         let answers = match mode {
-            Some(mode) => {
+            Some((mode, _)) => {
                 let tasks: Vec<Task> = group.iter().map(|&at| tasks[at].clone()).collect();
                 dispatch::solve_together(graph, mode, &tasks, start, tolerance, budget)
             }

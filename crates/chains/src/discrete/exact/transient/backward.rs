@@ -92,9 +92,9 @@ pub(super) fn run(
                     #[inline(always)]
                     || {
                         matrix.multiply(vector, *first, next);
-                        // What is tiny is raised and not dropped, so that every 0 is a true one.
+                        // Underflow is slow on some processors.
                         next.iter_mut()
-                            .for_each(|v| *v = if *v > 0.0 && *v < least { least } else { *v });
+                            .for_each(|v| *v = if *v < least { 0.0 } else { *v });
                     },
                 );
             });
@@ -104,7 +104,6 @@ pub(super) fn run(
     }
 
     let smallest = moving.iter().map(|&column| problem.columns[column].largest).fold(1.0, f64::min);
-    let keeps_zeros = problem.keeps_zeros(least * smallest);
     let ignored = settled.as_ref().map_or(0.0, |settled| settled.1.ignored);
     let misplaced = 4.0 * (ignored + step as f64 * least.max(1e-306 / smallest)) * horizon;
     let alive = if start.is_some() { &means[ALIVE..=ALIVE] } else { &vectors[ALIVE][..size] };
@@ -117,12 +116,8 @@ pub(super) fn run(
         let lacking = misplaced * problem.span(term)
             + drained * problem.scale(term)
             + truncation * problem.columns[term.column].largest;
-        let is_whole = !series.lasts_to(index, step);
         let bounds = |(at, &alive): (usize, &f64)| {
             let sum = series.sum(index, at);
-            if keeps_zeros && start.is_none() && sum == 0.0 && (is_whole || alive == 0.0) {
-                return Bounds::ZERO;
-            }
             let tail = Bounds::exact(alive).times(tail.unwrap_or(Bounds::ZERO));
             Bounds::exact(sum).plus(tail).rounded(rounding).widened(lacking)
         };

@@ -73,13 +73,10 @@ impl Block {
         }
     }
 
-    /// Raises the positive entries of the first `rows` rows to at least `least`. That keeps
-    /// products clear of underflow, which is slow and would make zeros that are not true.
-    pub(super) fn raise(&mut self, rows: usize, least: f64) {
-        let is_tiny = |entry: Double| entry.high > 0.0 && entry.high < least;
-        self.update(
-            |row, _, entry| if row < rows && is_tiny(entry) { least.into() } else { entry },
-        );
+    /// Drops the entries of the first `rows` rows that are below `least`. That keeps products clear
+    /// of underflow, which is slow, and often keeps them sparse.
+    pub(super) fn drop_below(&mut self, rows: usize, least: f64) {
+        self.update(|row, _, entry| if row < rows && entry.high < least { 0.0.into() } else { entry });
     }
 }
 

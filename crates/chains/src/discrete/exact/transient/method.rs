@@ -2,7 +2,7 @@
 
 use super::problem::{Outcome, Pass, Problem};
 use super::squaring::Squaring;
-use super::{backward, forward};
+use super::{backward, forward, support};
 use crate::discrete::ChainError;
 use crate::discrete::exact::budget::Budget;
 
@@ -20,6 +20,19 @@ pub(super) fn run(
     can_grow: bool,
     budget: &mut Budget,
 ) -> Result<Pass, ChainError> {
+    let before = budget.spent();
+    let mut pass = choose(problem, start, can_grow, budget)?;
+    if let (Pass::Done(outcome), true) = (&mut pass, problem.projection.discrete) {
+        // Nested operators rest on the zeros from every state, so those are worth more work. If a
+        // limit stops this, the bounds hold as they are.
+        let spent = (budget.spent() - before) as f64;
+        let quota = if start.is_some() { 1e5 + spent / 2.0 } else { SLIGHT + 8.0 * spent };
+        _ = support::prove_zeros(problem, start, outcome, quota, budget);
+    }
+    Ok(pass)
+}
+
+fn choose(problem: &Problem, start: Option<&[f64]>, can_grow: bool, budget: &mut Budget) -> Result<Pass, ChainError> {
     let size = problem.projection.len();
     if size == 0 || (problem.terms.is_empty() && problem.law.is_none()) {
         return Ok(Pass::Done(Outcome::default()));

@@ -185,7 +185,6 @@ impl<'a> Growth<'a> {
         loop {
             let plan = self.planner.plan(graph, &self.region, accuracy, budget)?;
             let (start, settled) = self.place_start(&plan);
-            let before = budget.spent();
             let pass = method::run(&plan.problem, Some(&start), !self.is_full, budget)?;
             let times = match &pass {
                 Pass::Done(Outcome { times, .. }) | Pass::Leaks(times) => &times[..],
@@ -193,12 +192,7 @@ impl<'a> Growth<'a> {
             };
             let flows = plan.problem.projection.leaks(graph.rows(), &self.region, times);
             self.check_faults(&flows, FAULT_PROBABILITY)?;
-            if let Pass::Done(mut outcome) = pass {
-                if self.planner.discrete {
-                    // If a limit stops this, the bounds hold as they are.
-                    let quota = 1e5 + (budget.spent() - before) as f64 / 2.0;
-                    _ = support::prove_zeros(&plan.problem, &start, &mut outcome, quota, budget);
-                }
+            if let Pass::Done(outcome) = pass {
                 let mut round = Round { plan, outcome, settled, is_cut_short: false };
                 round.is_cut_short =
                     round.term(round.plan.problem.leak()).value > accuracy.allowance / 2.0;

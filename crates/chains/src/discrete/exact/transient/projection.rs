@@ -95,6 +95,11 @@ impl Projection {
         Some(self.positions[state as usize]).filter(|&at| at != ABSENT).map(|at| at as usize)
     }
 
+    /// The positions that one step can lead to, apart from that of staying in a CTMC.
+    pub(super) fn targets(&self, from: usize) -> &[u32] {
+        &self.targets[self.starts[from]..self.starts[from + 1]]
+    }
+
     /// The largest rate of leaving a state of a CTMC, rounded up.
     pub(super) fn largest_rate(&self) -> f64 {
         self.totals.iter().fold(0.0, |largest, total| total.high.next_up().max(largest))

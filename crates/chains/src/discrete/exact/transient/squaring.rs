@@ -116,7 +116,7 @@ impl<'a> Squaring<'a> {
         let (mut rounding, mut times) = (error + 12.0 * ROUNDING, vec![1e-300; size]);
         let mut whole: Vec<f64> = (0..width).map(|vector| steps(vector).floor()).collect();
         for level in 0..self.levels {
-            power.raise(size, least);
+            power.drop_below(size, least);
             operator = Operator::of(&power, size);
             budget.spend(Block::work(height, size + width))?;
             if whole.iter().any(|steps| steps % 2.0 == 1.0) {
@@ -124,7 +124,7 @@ impl<'a> Squaring<'a> {
                 vectors.update(
                     |row, at, now| if whole[at] % 2.0 == 1.0 { later.get(row, at) } else { now },
                 );
-                vectors.raise(size, least);
+                vectors.drop_below(size, least);
                 rounding += error + if self.is_precise(starts) { double } else { single };
             }
             whole.iter_mut().for_each(|steps| *steps = (*steps / 2.0).floor());
@@ -140,9 +140,6 @@ impl<'a> Squaring<'a> {
             }
         }
 
-        let smallest =
-            start.into_iter().flatten().copied().filter(|&p| p > 0.0).fold(least, f64::min);
-        let keeps_zeros = smallest * least > 1e-300 && problem.keeps_zeros(least);
         let missing = self.truncation + least * scale;
         let first = |time: f64| starts * self.times.partition_point(|&other| other < time);
         let mut outcome = Outcome { times, rounding, ..Outcome::default() };
@@ -155,12 +152,8 @@ impl<'a> Squaring<'a> {
                     rows.map(|(value, row)| value * vectors.get(row, at).high).sum::<Double>().high
                 }
             };
-            let bounds = |at| match value(at) {
-                0.0 if keeps_zeros => Bounds::ZERO,
-                value => {
-                    Bounds::exact(value).rounded(rounding).widened(missing * problem.scale(term))
-                }
-            };
+            let lacking = missing * problem.scale(term);
+            let bounds = |at| Bounds::exact(value(at)).rounded(rounding).widened(lacking);
             outcome.terms.push((first(term.time)..).take(starts).map(bounds).collect());
             budget.spend((3 * starts * column.values.len()) as f64)?;
         }

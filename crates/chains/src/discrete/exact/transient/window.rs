@@ -61,21 +61,19 @@ pub(crate) fn window(
             // Unless the support is known, every state of the projection counts as a possible one.
             let can = |at: usize| law.support.as_ref().is_none_or(|support| support[at]);
             let states = round.plan.problem.projection.states.iter().zip(&law.probabilities);
-            let middle: Vec<_> = states.enumerate().filter(|s| can(s.0)).map(|(_, (&s, &p))| (s, p)).collect();
+            let mut middle: Vec<_> = states.enumerate().filter(|s| can(s.0)).map(|(_, (&s, &p))| (s, p)).collect();
             let mass = middle.iter().map(|state| state.1).sum::<Double>().high;
-            let rest = match mass {
-                0.0 if middle.is_empty() => Bounds::ZERO,
-                0.0 => Bounds::UNKNOWN,
-                _ => {
-                    dispatch::solve(graph, &within, &middle, tolerance.share(0.5), budget)?.outputs
-                        [0]
-                }
-            };
+            // Without any probability, all that matters is whether the rest is exactly 0 or 1.
+            middle.iter_mut().filter(|_| mass == 0.0).for_each(|state| state.1 = 1.0);
+            let mut rest = Bounds::ZERO;
+            if !middle.is_empty() {
+                rest = dispatch::solve(graph, &within, &middle, tolerance.share(0.5), budget)?.outputs[0];
+            }
             let Output::Event { failed, .. } = round.plan.outputs[0][0] else { unreachable!() };
             let failed = round.settled.failure.plus(round.term(failed));
             let is_closed = round.term(round.plan.law_leak).upper == 0.0;
             let part = |rest: Bounds| match rest {
-                Bounds::ZERO if is_closed => rest,
+                _ if is_closed && (rest == Bounds::ZERO || middle.is_empty()) => Bounds::ZERO,
                 _ => Bounds::exact(mass)
                     .rounded(law.rounding + ROUNDING)
                     .times(rest)
