@@ -47,6 +47,11 @@ impl<T, W> Rows<T, W> {
         (&self.targets[span.clone()], &self.weights[span])
     }
 
+    /// The rows of so many `states`, of which none has been listed.
+    pub fn new(states: usize) -> Self {
+        Self { spans: vec![(UNLISTED, 0); states], targets: Vec::new(), weights: Vec::new() }
+    }
+
     /// Makes the transitions from `start` to the last the row of state number `id`.
     #[inline]
     pub fn close(&mut self, id: usize, start: usize) -> Range<usize> {
@@ -68,7 +73,7 @@ pub struct Store<S, T, W, N = ()> {
 
 impl<S, T, W, N> Default for Store<S, T, W, N> {
     fn default() -> Self {
-        let rows = Rows { spans: Vec::new(), targets: Vec::new(), weights: Vec::new() };
+        let rows = Rows::new(0);
         Self { states: IndexSet::default(), rows, facts: Vec::new(), values: Vec::new() }
     }
 }

@@ -132,7 +132,10 @@ fn cases(dense: &Dense, rng: &mut ChaCha8Rng) -> Vec<Case> {
         cases.push((measure, event, Some(opposite)));
     };
     let times = [0.0, 1.0, 3.0, 200.0];
-    for (from, length) in [0.0, 2.0, 40.0].into_iter().flat_map(|from| [0.0, 1.0, 3.0, 90.0, FOREVER].map(|l| (from, l))) {
+    for (from, length) in [0.0, 2.0, 40.0]
+        .into_iter()
+        .flat_map(|from| [0.0, 1.0, 3.0, 90.0, FOREVER].map(|l| (from, l)))
+    {
         let measure = Measure::until(from, from + length, allowed_set.clone(), goal_set.clone());
         both(measure, dense.until(from, from + length, &allowed, &goal));
     }
@@ -177,12 +180,19 @@ fn check(bounds: [f64; 3], expected: f64, is_one: bool, tolerance: f64, case: &d
     assert!(is_right, "{bounds:?} for {expected:e} in {}", case());
 }
 
-fn check_chain(chain: &impl Chain<State = usize>, start: &[(usize, f64)], cases: &[Case], seed: u64) {
+fn check_chain(
+    chain: &impl Chain<State = usize>,
+    start: &[(usize, f64)],
+    cases: &[Case],
+    seed: u64,
+) {
     let (tolerance, never) = ([1e-3, 1e-6, 1e-9][seed as usize % 3], Interrupt::default());
     let solver = ExactSolver::new().relative_tolerance(tolerance);
     let space = solver.explore(chain, &never).unwrap();
     let measures: Vec<_> = cases.iter().map(|case| case.0.clone()).collect();
-    for ((measure, values, opposite), shared) in cases.iter().zip(solver.solve_all(chain, &measures, &never)) {
+    for ((measure, values, opposite), shared) in
+        cases.iter().zip(solver.solve_all(chain, &measures, &never))
+    {
         let mean = |values: &[f64]| start.iter().map(|&(state, p)| p * values[state]).sum::<f64>();
         let (expected, is_one) = (mean(values), opposite.as_deref().map(mean) == Some(0.0));
         for solution in [shared.unwrap(), solver.solve(chain, measure).unwrap()] {
@@ -193,7 +203,9 @@ fn check_chain(chain: &impl Chain<State = usize>, start: &[(usize, f64)], cases:
             Qualitative::Zero => expected == 0.0,
             Qualitative::One => is_one,
             Qualitative::Infinite => expected == FOREVER,
-            Qualitative::Neither => !is_one && expected < FOREVER && (expected > 0.0 || opposite.is_none()),
+            Qualitative::Neither => {
+                !is_one && expected < FOREVER && (expected > 0.0 || opposite.is_none())
+            }
             _ => opposite.is_some() && !is_one && expected > 1.0 - 1e-2,
         };
         assert!(verdict, "the graph analysis of {measure:?}, seed {seed}");

@@ -33,7 +33,9 @@ fn check<C: Chain>(chain: &C, measure: Measure<C::State>, expected: f64) -> Solu
 fn machines(count: u32, fail: f64, loss: f64) -> impl Chain<State = u32> {
     FnChain::ctmc(0_u32, move |&down, row| {
         if down != LOST {
-            (0..count).for_each(|at| row.push(down ^ 1 << at, if down >> at & 1 == 1 { 1.0 } else { fail }));
+            (0..count).for_each(|at| {
+                row.push(down ^ 1 << at, if down >> at & 1 == 1 { 1.0 } else { fail })
+            });
             row.push(LOST, loss);
         }
     })
@@ -63,7 +65,9 @@ fn the_work_on_a_small_stiff_chain_hardly_grows_with_the_horizon() {
         let (failed, mean) = (Set::new(|state: &(bool, u8)| state.1 == 2), 1e-3 * time);
         let survives = exp(-mean) * (1.0 + mean);
         check(&stiff, Measure::reach(time, failed.clone()), -expm1(-mean) - mean * exp(-mean));
-        assert!(check(&stiff, Measure::reach(time, failed).complement(), survives).work() < 5_000_000);
+        assert!(
+            check(&stiff, Measure::reach(time, failed).complement(), survives).work() < 5_000_000
+        );
     }
     let mean = 0.97 / 0.03 - 41.0 * pow(0.97, 41.0) / (1.0 - pow(0.97, 41.0));
     for time in [1e6, 1e15, 1e40] {
@@ -77,7 +81,11 @@ fn the_work_on_a_large_chain_stops_growing_once_it_has_settled() {
     for time in [0.3, 1e3, 1e6, 1e13] {
         let transient = -expm1(-1.5 * time);
         let now = check(&chain, Measure::instantaneous(time, machines_down()), 4.0 * transient);
-        let sum = check(&chain, Measure::cumulative(time, machines_down()), 4.0 * (time - transient / 1.5));
+        let sum = check(
+            &chain,
+            Measure::cumulative(time, machines_down()),
+            4.0 * (time - transient / 1.5),
+        );
         assert!(now.work().max(sum.work()) < 100_000_000, "{now:?} {sum:?}");
     }
     for (loss, time) in [(1e-6, 1e4), (1e-6, 3e7), (1e-14, 1e13)] {
@@ -91,7 +99,8 @@ fn the_work_on_a_large_chain_stops_growing_once_it_has_settled() {
 fn only_the_states_that_matter_are_listed() {
     let (chain, time) = (machines(30, 1e-5, 0.0), 50.0);
     let down = -1e-5 / (1.0 + 1e-5) * expm1(-(1.0 + 1e-5) * time);
-    let first_down = Measure::instantaneous(time, [Reward::indicator(Set::new(|down| down & 1 == 1))]);
+    let first_down =
+        Measure::instantaneous(time, [Reward::indicator(Set::new(|down| down & 1 == 1))]);
     let solution = check(&chain, first_down, down);
     assert!(solution.states() < 300_000 && solution.assumption().is_none(), "{solution:?}");
 
@@ -99,7 +108,9 @@ fn only_the_states_that_matter_are_listed() {
     assert!(mean.states() < 100 && mean.assumption().unwrap().contains("larger reward"));
 
     // The walk drifts down, so it seldom gets far from the two ends.
-    let walk = FnChain::dtmc(5_i64, |&x, row| [(x + 1, 0.3), (x - 1, 0.6), (-1, 0.1)].into_iter().for_each(|(to, p)| row.push(to, p)));
+    let walk = FnChain::dtmc(5_i64, |&x, row| {
+        [(x + 1, 0.3), (x - 1, 0.6), (-1, 0.1)].into_iter().for_each(|(to, p)| row.push(to, p))
+    });
     let home = Measure::until(0.0, FOREVER, Set::new(|&x| x > 0), Set::new(|&x| x == 0));
     let root = (1.0 - (1.0_f64 - 4.0 * 0.3 * 0.6).sqrt()) / 0.6;
     assert!(check(&walk, home, pow(root, 5.0)).states() < 2000);
@@ -149,7 +160,8 @@ fn steady_state_has_several_classes_and_periods() {
         _ => row.push(21 - n, 1.0),
     });
     check(&chain, Measure::long_run(level()), 0.25 * 2.0 + 0.75 * 10.5);
-    let in_a_cycle = check(&chain, Measure::long_run([Reward::indicator(Set::new(|&n| n > 0))]), 1.0);
+    let in_a_cycle =
+        check(&chain, Measure::long_run([Reward::indicator(Set::new(|&n| n > 0))]), 1.0);
     assert!(in_a_cycle.is_from_graph() && in_a_cycle.assumption().is_none());
 }
 
@@ -158,8 +170,13 @@ fn steady_state_on_an_infinite_chain_says_what_it_assumes() {
     let brief = solver().work_limit(300_000_000);
     for (load, mean) in [(0.5, 1.0), (0.998, 499.0)] {
         let solution = brief.solve(&infinite_queue(load), &Measure::long_run(level())).unwrap();
-        assert!(solution.lower(0) < mean + 1e-10 && mean - 1e-10 < solution.upper(0), "{solution:?}");
-        assert!(solution.is_within_tolerance() && solution.assumption().unwrap().contains("comes back"));
+        assert!(
+            solution.lower(0) < mean + 1e-10 && mean - 1e-10 < solution.upper(0),
+            "{solution:?}"
+        );
+        assert!(
+            solution.is_within_tolerance() && solution.assumption().unwrap().contains("comes back")
+        );
     }
     for load in [1.0, 1.5] {
         let error = brief.solve(&infinite_queue(load), &Measure::long_run(level())).unwrap_err();
@@ -208,7 +225,11 @@ fn threads_change_neither_the_bits_nor_the_work() {
         Measure::reward_until(Set::new(|&down: &u32| down.count_ones() > 9), machines_down()),
     ];
     let solve = |threads| {
-        let all = solver().threads(threads).solve_all(&machines(14, 0.5, 1e-3), &measures, &Interrupt::default());
+        let all = solver().threads(threads).solve_all(
+            &machines(14, 0.5, 1e-3),
+            &measures,
+            &Interrupt::default(),
+        );
         all.into_iter().map(Result::unwrap).collect::<Vec<_>>()
     };
     assert_eq!(solve(1), solve(3));
@@ -221,7 +242,9 @@ fn a_limit_leaves_wide_bounds_that_hold() {
     let cramped = solver().max_states(2000);
     assert!(cramped.solve(&chain, &measure).is_err());
     let wide = cramped.solve_all(&chain, &[measure], &Interrupt::default()).remove(0).unwrap();
-    assert!(wide.lower(0) < expected && expected < wide.upper(0) && wide.truncation_error(0) < 1e-2);
+    assert!(
+        wide.lower(0) < expected && expected < wide.upper(0) && wide.truncation_error(0) < 1e-2
+    );
     assert_eq!(wide.limit(), Some(&ChainError::TooLarge { what: "states", limit: 2000 }));
 }
 
@@ -237,12 +260,18 @@ fn hopeless_work_is_refused_early_and_a_cancel_is_heeded() {
         })
     };
     let interrupt = Interrupt { flag: Some(Arc::clone(&flag)), deadline: None };
-    let cancelled = solver().solve_all(&ring(100), &[Measure::long_run(level())], &interrupt).remove(0);
+    let cancelled =
+        solver().solve_all(&ring(100), &[Measure::long_run(level())], &interrupt).remove(0);
     assert_eq!(cancelled.unwrap_err().downcast_ref(), Some(&ChainError::Interrupted));
     assert!(rows.load(Ordering::Relaxed) < 20_000);
 
-    let measures = [Measure::instantaneous(1e9, level()), Measure::instantaneous(1.0, level()), Measure::next(at(1))];
-    let results = solver().work_limit(200_000_000).solve_all(&ring(0), &measures, &Interrupt::default());
+    let measures = [
+        Measure::instantaneous(1e9, level()),
+        Measure::instantaneous(1.0, level()),
+        Measure::next(at(1)),
+    ];
+    let results =
+        solver().work_limit(200_000_000).solve_all(&ring(0), &measures, &Interrupt::default());
     assert!(results[0].as_ref().unwrap_err().to_string().contains("operations"));
     assert!(results[2].as_ref().unwrap().work() < 150_000_000);
 }

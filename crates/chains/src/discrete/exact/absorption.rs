@@ -88,8 +88,8 @@ pub(super) fn probabilities(
     let (outcomes, side) =
         (components.outcomes(budget)?, if task.complement { FAILURE } else { GOAL });
     let is_open = |state: &u32| !outcomes[*state as usize].is_power_of_two();
-    let states = if wanted.iter().any(is_open) { &components.states[..] } else { &[] };
-    let members: Vec<u32> = states.iter().copied().filter(is_open).collect();
+    let is_any_open = wanted.iter().any(is_open);
+    let members = components.in_order(&|state| is_any_open && is_open(&state), budget)?;
     let system = System::new(graph.rows(), &members, |_, _| true, budget)?;
     let mut solver = Solver::new(&system);
     let mut solve = |outcome: Reach, tolerance, budget: &mut Budget| {
@@ -214,7 +214,7 @@ pub(super) fn rewards(
             && !closed[state as usize]
             && !infinite.iter().all(is_infinite)
     };
-    let members: Vec<u32> = components.states.iter().copied().filter(is_open).collect();
+    let members = components.in_order(&|state| is_open(&state), budget)?;
     let system = System::new(graph.rows(), &members, |_, _| true, budget)?;
     let mut solver = Solver::new(&system);
 

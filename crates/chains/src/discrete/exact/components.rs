@@ -1,12 +1,15 @@
 //! Strongly connected components, by which graph analysis finds what each state can reach.
 
 use super::budget::Budget;
-use super::graph::Rows;
+use super::graph::{Rows, moves};
 use super::region::{Region, Role};
 use crate::discrete::ChainError;
 
 /// The work of one transition in a pass that follows the transitions about the graph.
 const TRANSITION_WORK: f64 = 2.0;
+
+/// A transition is likely if its weight is at least this fraction of the largest in its row.
+const LIKELY: f64 = 0.2;
 
 const UNVISITED: u32 = 0;
 const FINISHED: u32 = u32::MAX;
@@ -123,6 +126,40 @@ impl<'a> Components<'a> {
             values.push(value(index, below));
         }
         Ok(values)
+    }
+
+    /// The states that are `wanted`, in an order that suits substitution: after the states that
+    /// they lead to, or in a cycle after those that their likely transitions lead to. One sweep in
+    /// this order follows a drift all the way, where a breadth-first one may follow it for a step.
+    pub(super) fn in_order(
+        &self,
+        wanted: &dyn Fn(u32) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Vec<u32>, ChainError> {
+        let states: Vec<u32> = self.states.iter().copied().filter(|&state| wanted(state)).collect();
+        let (mut likely, mut all) = (Rows::new(self.rows.states()), 0);
+        for &state in &states {
+            let own = self.of[state as usize];
+            let row = moves(self.rows, state).filter(|to| to.0 != state);
+            let least = LIKELY * row.clone().fold(0.0, |most, to| to.1.max(most));
+            let start = likely.targets.len();
+            for (target, weight) in row.filter(|to| self.of[to.0 as usize] == own) {
+                all += 1;
+                if weight >= least {
+                    likely.targets.push(target);
+                    likely.weights.push(weight);
+                }
+            }
+            likely.close(state as usize, start);
+            budget.spend(20.0 + 4.0 * self.successors(state).len() as f64)?;
+        }
+        if likely.targets.len() == all {
+            return Ok(states);
+        }
+        let mut finer = Components::new(&likely, self.region, budget)?.states;
+        finer.retain(|&state| wanted(state));
+        finer.sort_by_key(|&state| self.of[state as usize]);
+        Ok(finer)
     }
 
     /// The value of each state's component, by state number.

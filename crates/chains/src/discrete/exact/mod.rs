@@ -280,7 +280,8 @@ fn solve_tasks(
     while let Some(first) = results.iter().position(Option::is_none) {
         let mode = Mode::group(&tasks[first]).filter(|_| !is_alone[first]);
         let joins = |&at: &usize| {
-            at == first || (mode.is_some() && results[at].is_none() && Mode::group(&tasks[at]) == mode)
+            at == first
+                || (mode.is_some() && results[at].is_none() && Mode::group(&tasks[at]) == mode)
         };
         let group: Vec<usize> = (first..tasks.len()).filter(joins).collect();
         budget.reached = None;

@@ -12,7 +12,7 @@ use crate::ModelError;
 const BATCH: usize = 4096;
 
 /// The least that a transition adds to a rank, so that no certain path holds up all others.
-const LEAST_RANK: f32 = 0.125;
+const LEAST_RANK: f32 = 1.0 / 64.0;
 
 /// The rank of a state that no probability has reached. It lies beyond that of any `f64`.
 const UNREACHED: f32 = 1100.0;

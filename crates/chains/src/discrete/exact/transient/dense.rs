@@ -76,7 +76,9 @@ impl Block {
     /// Drops the entries of the first `rows` rows that are below `least`. That keeps products clear
     /// of underflow, which is slow, and often keeps them sparse.
     pub(super) fn drop_below(&mut self, rows: usize, least: f64) {
-        self.update(|row, _, entry| if row < rows && entry.high < least { 0.0.into() } else { entry });
+        self.update(
+            |row, _, entry| if row < rows && entry.high < least { 0.0.into() } else { entry },
+        );
     }
 }
 

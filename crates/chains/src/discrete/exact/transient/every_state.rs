@@ -95,7 +95,7 @@ fn terms(
     problem: &Problem,
     budget: &mut Budget,
 ) -> Result<Outcome, ModelError> {
-    let Pass::Done(mut outcome) = method::run(problem, None, false, budget)? else {
+    let Pass::Done(mut outcome) = method::run(problem, None, None, false, budget)? else {
         unreachable!("nothing leaks from a whole chain")
     };
     let (components, projection) =

@@ -1,5 +1,6 @@
 //! The choice between taking steps and squaring.
 
+use super::forward::Progress;
 use super::problem::{Outcome, Pass, Problem};
 use super::squaring::Squaring;
 use super::{backward, forward, support};
@@ -17,11 +18,12 @@ const SLIGHT: f64 = 2e7;
 pub(super) fn run(
     problem: &Problem,
     start: Option<&[f64]>,
+    progress: Option<Box<Progress>>,
     can_grow: bool,
     budget: &mut Budget,
 ) -> Result<Pass, ChainError> {
     let before = budget.spent();
-    let mut pass = choose(problem, start, can_grow, budget)?;
+    let mut pass = choose(problem, start, progress, can_grow, budget)?;
     if let (Pass::Done(outcome), true) = (&mut pass, problem.projection.discrete) {
         // Nested operators rest on the zeros from every state, so those are worth more work. If a
         // limit stops this, the bounds hold as they are.
@@ -32,7 +34,13 @@ pub(super) fn run(
     Ok(pass)
 }
 
-fn choose(problem: &Problem, start: Option<&[f64]>, can_grow: bool, budget: &mut Budget) -> Result<Pass, ChainError> {
+fn choose(
+    problem: &Problem,
+    start: Option<&[f64]>,
+    progress: Option<Box<Progress>>,
+    can_grow: bool,
+    budget: &mut Budget,
+) -> Result<Pass, ChainError> {
     let size = problem.projection.len();
     if size == 0 || (problem.terms.is_empty() && problem.law.is_none()) {
         return Ok(Pass::Done(Outcome::default()));
@@ -50,7 +58,7 @@ fn choose(problem: &Problem, start: Option<&[f64]>, can_grow: bool, budget: &mut
     };
     let before = budget.spent();
     let pass = match start {
-        Some(start) => forward::run(problem, start, can_grow, quota, budget)?,
+        Some(start) => forward::run(problem, start, progress, can_grow, quota, budget)?,
         None => backward::run(problem, None, quota, budget)?,
     };
     let spent = (budget.spent() - before) as f64;
@@ -59,20 +67,28 @@ fn choose(problem: &Problem, start: Option<&[f64]>, can_grow: bool, budget: &mut
         (Pass::Done(outcome), _) if outcome.rounding > problem.accuracy.relative => outcome,
         (pass, _) => return Ok(pass),
     };
-    let leaks =
-        problem.leak().is_some_and(|leak| rough.terms[leak][0].value > problem.accuracy.allowance);
-    let matters = rough.rounding > HARMLESS;
-    let better = match squaring {
-        _ if leaks && can_grow => None,
-        Some((work, plan)) if matters || work < SLIGHT => plan.run(start, budget).ok(),
-        _ if matters && start.is_some() && problem.law.is_none() => {
-            let quota = SLIGHT + 8.0 * spent * problem.columns.len() as f64;
-            match backward::run(problem, start, quota, budget) {
-                Ok(Pass::Done(outcome)) => Some(Outcome { times: rough.times.clone(), ..outcome }),
-                _ => None,
+    let leaks = |leak: usize| rough.terms[leak][0].value > problem.accuracy.allowance / 2.0;
+    if can_grow && problem.leak().is_some_and(leaks) {
+        return Ok(Pass::Done(rough));
+    }
+
+    // Rounding has added up over the steps. Each of the other methods may do better.
+    let (mut best, effort) = (rough, SLIGHT + 8.0 * spent);
+    let is_cheap = squaring.as_ref().is_some_and(|squaring| squaring.0 < effort.min(4.0 * SLIGHT));
+    if !is_cheap && best.rounding > HARMLESS && start.is_some() && problem.law.is_none() {
+        match backward::run(problem, start, effort * problem.columns.len() as f64, budget) {
+            Ok(Pass::Done(better)) if better.rounding < best.rounding => {
+                best = Outcome { times: best.times, ..better };
             }
+            _ => {}
         }
-        _ => None,
-    };
-    Ok(Pass::Done(better.filter(|better| better.rounding < rough.rounding).unwrap_or(rough)))
+    }
+    if let Some((_, plan)) = squaring
+        && (is_cheap || best.rounding > problem.accuracy.relative.max(100.0 * HARMLESS))
+        && let Ok(better) = plan.run(start, budget)
+        && better.rounding < best.rounding
+    {
+        best = better;
+    }
+    Ok(Pass::Done(best))
 }

@@ -15,10 +15,12 @@ mod projection;
 mod series;
 mod sliced;
 mod squaring;
+mod stepper;
 mod support;
 mod window;
 
 pub(super) use every_state::{from_every_state, window_from_every_state};
+use forward::Progress;
 pub(super) use plan::Mode;
 use plan::{Output, Plan, Planner, Settled};
 use problem::{Accuracy, Law, Outcome, Pass};
@@ -182,33 +184,36 @@ impl<'a> Growth<'a> {
         earlier: &mut Option<Round>,
         budget: &mut Budget,
     ) -> Result<Round, ModelError> {
+        let mut progress: Option<Box<Progress>> = None;
         loop {
-            let plan = self.planner.plan(graph, &self.region, accuracy, budget)?;
+            let mut plan = self.planner.plan(graph, &self.region, accuracy, budget)?;
             let (start, settled) = self.place_start(&plan);
-            let pass = method::run(&plan.problem, Some(&start), !self.is_full, budget)?;
+            let carried = progress.take().and_then(|progress| progress.carry_to(&mut plan.problem));
+            let pass = method::run(&plan.problem, Some(&start), carried, !self.is_full, budget)?;
             let times = match &pass {
-                Pass::Done(Outcome { times, .. }) | Pass::Leaks(times) => &times[..],
+                Pass::Done(Outcome { times, .. }) | Pass::Leaks(times, _) => &times[..],
                 Pass::Slow => &[],
             };
             let flows = plan.problem.projection.leaks(graph.rows(), &self.region, times);
             self.check_faults(&flows, FAULT_PROBABILITY)?;
-            if let Pass::Done(outcome) = pass {
-                let mut round = Round { plan, outcome, settled, is_cut_short: false };
-                round.is_cut_short =
-                    round.term(round.plan.problem.leak()).value > accuracy.allowance / 2.0;
-                if !round.is_cut_short || self.is_full {
-                    return Ok(round);
+            match pass {
+                Pass::Done(outcome) => {
+                    let mut round = Round { plan, outcome, settled, is_cut_short: false };
+                    let leak = round.term(round.plan.problem.leak());
+                    round.is_cut_short = leak.value > accuracy.allowance / 2.0;
+                    if !round.is_cut_short || self.is_full {
+                        return Ok(round);
+                    }
+                    *earlier = Some(round);
                 }
-                *earlier = Some(round);
+                Pass::Leaks(_, so_far) => progress = so_far,
+                Pass::Slow => {}
             }
-            // Passes that give up early cost little, so smaller steps waste less.
+            // Each state too many is paid for at every step, so large regions grow more slowly.
             let size = self.region.members.len();
+            let more = if size < 2048 { size.max(FIRST_SIZE) } else { size / 3 };
             self.region.rank(&flows);
-            self.grow(
-                graph,
-                size + if size < 4096 { size.max(FIRST_SIZE) } else { size / 2 },
-                budget,
-            )?;
+            self.grow(graph, size + more, budget)?;
             if self.region.members.len() == size {
                 self.check_faults(&flows, 0.0)?;
                 self.is_full = true;

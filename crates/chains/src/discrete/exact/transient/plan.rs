@@ -38,7 +38,10 @@ impl Mode {
 
     /// What tasks must agree in to share a pass. One at time 0 is exact if it is by itself.
     pub(crate) fn group(task: &Task) -> Option<(Self, bool)> {
-        let is_now = matches!(task.kind, Kind::Instantaneous(0.0) | Kind::Cumulative(0.0) | Kind::Until { to: 0.0, .. });
+        let is_now = matches!(
+            task.kind,
+            Kind::Instantaneous(0.0) | Kind::Cumulative(0.0) | Kind::Until { to: 0.0, .. }
+        );
         Some((Self::of(task)?, is_now))
     }
 

@@ -1,5 +1,6 @@
 //! What every method for a bounded time is asked, and what it answers.
 
+use super::forward::Progress;
 use super::projection::{LEAK, Projection};
 use crate::discrete::exact::bounds::Bounds;
 use crate::discrete::exact::rewards::Column;
@@ -38,13 +39,14 @@ pub(super) struct Problem {
     /// The time at which the whole distribution is wanted.
     pub(super) law: Option<f64>,
     pub(super) accuracy: Accuracy,
+    given_rate: Option<f64>,
 }
 
 impl Problem {
     pub(super) fn new(projection: Projection, law: Option<f64>, accuracy: Accuracy) -> Self {
         let mut columns = projection.flows.to_vec();
         columns.push(Column::of(std::iter::repeat_n(1.0, projection.len())));
-        Self { projection, columns, terms: Vec::new(), law, accuracy }
+        Self { projection, columns, terms: Vec::new(), law, accuracy, given_rate: None }
     }
 
     /// Adds a column, and returns its number.
@@ -70,7 +72,14 @@ impl Problem {
     pub(super) fn rate(&self) -> Option<f64> {
         let slowest = (1e-3 / self.horizon()).clamp(1e-300, 1e300);
         let rate = || (RATE_MARGIN * self.projection.largest_rate()).max(slowest);
-        (!self.projection.discrete).then(rate)
+        (!self.projection.discrete).then(|| self.given_rate.unwrap_or_else(rate))
+    }
+
+    /// Takes over the `rate` of an earlier problem if that will do, and returns whether it does.
+    pub(super) fn keep_rate(&mut self, rate: Option<f64>) -> bool {
+        let least = RATE_MARGIN.sqrt() * self.projection.largest_rate();
+        self.given_rate = rate.filter(|&rate| rate >= least);
+        self.given_rate == rate
     }
 
     /// The last of the terms that measure the leak.
@@ -126,8 +135,9 @@ pub(super) struct Outcome {
 /// How a method that takes one step after another ended.
 pub(super) enum Pass {
     Done(Outcome),
-    /// More than the allowance leaks. It holds the [times](Outcome::times) so far.
-    Leaks(Vec<f64>),
+    /// More than the allowance is about to leak. It holds the [times](Outcome::times) so far, and
+    /// how far the pass got if it can go on from there.
+    Leaks(Vec<f64>, Option<Box<Progress>>),
     /// It has spent its quota of work.
     Slow,
 }

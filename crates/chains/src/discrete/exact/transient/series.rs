@@ -272,8 +272,12 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    pub(super) fn new(budget: &Budget) -> Self {
-        Self { next: 16, earlier: None, speculation: budget.settings.work_limit as f64 / 4.0 }
+    pub(super) fn new(step: usize, budget: &Budget) -> Self {
+        Self {
+            next: step + 16,
+            earlier: None,
+            speculation: budget.settings.work_limit as f64 / 4.0,
+        }
     }
 
     /// Notes that the test at `step` failed by a factor of `excess`. Fails if the forecast is that

@@ -11,6 +11,9 @@ use crate::discrete::exact::double::Double;
 
 pub(super) const LANES: usize = 8;
 
+/// Within each band of so many rows, those of like lengths share a slice, so that few are padded.
+pub(super) const BAND: usize = 64;
+
 /// The rows that one thread takes at a time.
 pub(super) const CHUNK: usize = 2048;
 
@@ -28,6 +31,8 @@ pub(super) struct Sliced {
     diagonal: Vec<f64>,
     /// Where the groups of each slice of rows start, and where the last end.
     starts: Vec<usize>,
+    /// The rows of each slice, counted from the start of its band.
+    lanes: Vec<[u8; LANES]>,
     /// The long rows in order, with their groups.
     long: Vec<(usize, Range<usize>)>,
     groups: Vec<Group>,
@@ -43,7 +48,7 @@ impl Sliced {
         entries: impl Fn(usize) -> I,
         budget: &mut Budget,
     ) -> Result<Self, ChainError> {
-        let mut diagonal = vec![0.0; size.next_multiple_of(LANES)];
+        let mut diagonal = vec![0.0; size.next_multiple_of(BAND)];
         let (mut lengths, mut most_loops) = (vec![0_usize; diagonal.len()], 0);
         for index in 0..size {
             let (mut count, mut loops) = (0, 0);
@@ -61,13 +66,20 @@ impl Sliced {
         }
 
         // The next free lane of each row, counted over all groups, and the step to the one after.
-        let mut cursors = Vec::with_capacity(diagonal.len());
+        let mut cursors = vec![(0, LANES); diagonal.len()];
         let (mut starts, mut long, mut end, mut widest) = (vec![0], Vec::new(), 0, 0);
-        for slice in lengths.chunks(LANES) {
-            cursors.extend((0..LANES).map(|lane| (end * LANES + lane, LANES)));
-            let width = slice.iter().copied().filter(|&length| length <= LONG).max().unwrap_or(0);
-            (end, widest) = (end + width, widest.max(width));
-            starts.push(end);
+        let mut lanes = Vec::with_capacity(diagonal.len() / LANES);
+        for (lengths, cursors) in lengths.chunks(BAND).zip(cursors.chunks_mut(BAND)) {
+            let width = |&row: &u8| Some(lengths[row as usize]).filter(|&n| n <= LONG).unwrap_or(0);
+            let mut rows: [u8; BAND] = std::array::from_fn(|row| row as u8);
+            rows.sort_by_key(width);
+            for slice in rows.as_chunks::<LANES>().0 {
+                (end * LANES..).zip(slice).for_each(|(lane, &row)| cursors[row as usize].0 = lane);
+                (end, widest) =
+                    (end + width(&slice[LANES - 1]), widest.max(width(&slice[LANES - 1])));
+                starts.push(end);
+                lanes.push(*slice);
+            }
         }
         for (row, &length) in lengths.iter().enumerate().filter(|row| *row.1 > LONG) {
             cursors[row] = (end * LANES, 1);
@@ -84,10 +96,10 @@ impl Sliced {
             });
             budget.spend(5.0)?;
         }
-        Ok(Self { diagonal, starts, long, groups, depth: widest + most_loops + 1 })
+        Ok(Self { diagonal, starts, lanes, long, groups, depth: widest + most_loops + 1 })
     }
 
-    /// The number of rows, with the padding of the last slice.
+    /// The number of rows, with the padding of the last band.
     pub(super) fn rows(&self) -> usize {
         self.diagonal.len()
     }
@@ -100,7 +112,7 @@ impl Sliced {
         vector
     }
 
-    /// The work of computing these rows of a product, which start and end at slices.
+    /// The work of computing these rows of a product, which start and end at bands.
     pub(super) fn work(&self, rows: &Range<usize>) -> f64 {
         let short = self.starts[rows.end / LANES] - self.starts[rows.start / LANES];
         let long = self.long_rows(rows);
@@ -119,17 +131,21 @@ impl Sliced {
     #[inline(always)]
     pub(super) fn multiply(&self, vector: &[f64], first: usize, product: &mut [f64]) {
         let rows = first..first + product.len();
-        let own = vector[rows.clone()].as_chunks::<LANES>().0;
-        let diagonal = self.diagonal[rows.clone()].as_chunks::<LANES>().0;
-        let slices = product.as_chunks_mut::<LANES>().0.iter_mut().zip(own).zip(diagonal);
-        for (((sums, own), diagonal), ends) in slices.zip(self.starts[first / LANES..].windows(2)) {
-            let start = std::array::from_fn(|lane| diagonal[lane] * own[lane]);
-            *sums = accumulate(start, &self.groups[ends[0]..ends[1]], vector);
+        let mask = (self.rows().next_power_of_two() - 1) as u32;
+        let own = self.diagonal[rows.clone()].iter().zip(&vector[rows.clone()]);
+        product.iter_mut().zip(own).for_each(|(sum, (weight, own))| *sum = weight * own);
+        let mut slices =
+            self.lanes[first / LANES..].iter().zip(self.starts[first / LANES..].windows(2));
+        for band in product.as_chunks_mut::<BAND>().0 {
+            for (rows, ends) in slices.by_ref().take(BAND / LANES) {
+                let sums = accumulate(&self.groups[ends[0]..ends[1]], vector, mask);
+                rows.iter().zip(sums).for_each(|(&row, sum)| band[row as usize % BAND] += sum);
+            }
         }
         for (row, groups) in self.long_rows(&rows) {
             let mut sum = Double::from(product[row - first]);
             for part in self.groups[groups.clone()].chunks(LONG) {
-                sum = sum + across(accumulate([0.0; LANES], part, vector)).into();
+                sum = sum + across(accumulate(part, vector, mask)).into();
             }
             product[row - first] = sum.high;
         }
@@ -137,12 +153,12 @@ impl Sliced {
 }
 
 #[inline(always)]
-fn accumulate(mut sums: [f64; LANES], groups: &[Group], vector: &[f64]) -> [f64; LANES] {
-    let Some(mask) = vector.len().checked_sub(1) else { return sums };
+fn accumulate(groups: &[Group], vector: &[f64], mask: u32) -> [f64; LANES] {
+    let (vector, mut sums) = (&vector[..mask as usize + 1], [0.0; LANES]);
     for group in groups {
-        for (lane, sum) in sums.iter_mut().enumerate() {
-            *sum += group.weights[lane] * vector[group.columns[lane] as usize & mask];
-        }
+        let values: [f64; LANES] =
+            std::array::from_fn(|lane| vector[(group.columns[lane] & mask) as usize]);
+        sums = std::array::from_fn(|lane| sums[lane] + group.weights[lane] * values[lane]);
     }
     sums
 }

@@ -31,7 +31,11 @@ pub(super) fn prove_zeros(
         if start.is_some() {
             can = vec![can.iter().zip(&earns).any(|(can, earns)| can & earns)];
         }
-        values.iter_mut().zip(can).filter(|value| !value.1).for_each(|value| *value.0 = Bounds::ZERO);
+        values
+            .iter_mut()
+            .zip(can)
+            .filter(|value| !value.1)
+            .for_each(|value| *value.0 = Bounds::ZERO);
     }
     if let (Some(law), Some(time), Some(initial)) = (&mut outcome.law, problem.law, &initial) {
         law.support = support(projection, initial, true, time, deadline, budget)?.map(|[at, _]| at);

@@ -61,13 +61,16 @@ pub(crate) fn window(
             // Unless the support is known, every state of the projection counts as a possible one.
             let can = |at: usize| law.support.as_ref().is_none_or(|support| support[at]);
             let states = round.plan.problem.projection.states.iter().zip(&law.probabilities);
-            let mut middle: Vec<_> = states.enumerate().filter(|s| can(s.0)).map(|(_, (&s, &p))| (s, p)).collect();
+            let mut middle: Vec<_> =
+                states.enumerate().filter(|s| can(s.0)).map(|(_, (&s, &p))| (s, p)).collect();
             let mass = middle.iter().map(|state| state.1).sum::<Double>().high;
-            // Without any probability, all that matters is whether the rest is exactly 0 or 1.
-            middle.iter_mut().filter(|_| mass == 0.0).for_each(|state| state.1 = 1.0);
+            // A possible state must keep some weight, or the rest could seem to be exactly 0 or 1.
+            middle.iter_mut().for_each(|state| state.1 = state.1.max(1e-300));
+            let missing = law.missing + 2e-300 * middle.len() as f64;
             let mut rest = Bounds::ZERO;
             if !middle.is_empty() {
-                rest = dispatch::solve(graph, &within, &middle, tolerance.share(0.5), budget)?.outputs[0];
+                rest = dispatch::solve(graph, &within, &middle, tolerance.share(0.5), budget)?
+                    .outputs[0];
             }
             let Output::Event { failed, .. } = round.plan.outputs[0][0] else { unreachable!() };
             let failed = round.settled.failure.plus(round.term(failed));
@@ -77,7 +80,7 @@ pub(crate) fn window(
                 _ => Bounds::exact(mass)
                     .rounded(law.rounding + ROUNDING)
                     .times(rest)
-                    .widened(law.missing),
+                    .widened(missing),
             };
             let sides = [part(rest), part(Bounds::ONE.minus(rest))];
             let [wanted, opposite] = match task.complement {
