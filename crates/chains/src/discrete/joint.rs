@@ -17,15 +17,24 @@ impl<S> Measure<S> {
                     (first, second) => first && second,
                 }
             }
+            // One path can prove a total infinite, which ends the run for all.
+            (Kind::Total, Kind::Total) => {
+                let mut pairs = self.rewards.iter().zip(&other.rewards);
+                self.outputs() == other.outputs() && pairs.all(|(a, b)| a.is_same_as(b))
+            }
             (a, b) => a == b || (timed(a) && timed(b)),
         };
         kinds && self.is_complement() == other.is_complement() && self.has_sets_of(other)
     }
 
-    /// Whether it adds up rewards until a goal, and so is infinite if that may be missed.
+    /// If paths however unlikely can make it infinite, what a finite value takes for granted.
     #[doc(hidden)]
-    pub fn runs_until_goal(&self) -> bool {
-        self.kind == Kind::RewardUntil
+    pub fn finite_if(&self) -> Option<&'static str> {
+        match self.kind {
+            Kind::RewardUntil => Some("every path reaches the goal in the end"),
+            Kind::Total => Some("no path earns for ever"),
+            _ => None,
+        }
     }
 
     /// The least and the largest value that one path can give to `output`.

@@ -223,10 +223,10 @@ impl<C: Chain> StepModel<C> {
         }
         self.joint.longest.push_rewards(&self.chain, state, values)?;
         if exit == 0.0 {
-            // An absorbing state earns for ever. Only the solver can say that the total is −∞.
+            // An absorbing state earns for ever. Only the solver can give −∞, or outputs that differ.
             return match &values[start..] {
                 rewards if rewards.iter().all(|&reward| reward == 0.0) => Ok(Some(0)),
-                rewards if rewards.iter().all(|&reward| reward >= 0.0) => Err(infinite().into()),
+                rewards if rewards.iter().all(|&reward| reward > 0.0) => Err(infinite().into()),
                 _ => Err(ChainError::NeedsSolver.into()),
             };
         }

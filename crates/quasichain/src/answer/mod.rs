@@ -105,6 +105,10 @@ struct Found {
 enum Stop {
     /// The chain or a measure is at fault, and other measures may not meet that fault.
     Model(ModelError),
+    /// The same where the run may not start over.
+    Final(ModelError),
+    /// Paths are cut off on the way to the last time, which need not spoil the earlier ones.
+    Separate,
     Other(Error),
 }
 
@@ -203,19 +207,19 @@ impl<'a> Work<'a> {
             }
             Err(_) if context.interrupt.is_cancelled() => return,
             Err(Stop::Other(error)) => Finding::failed(error),
-            Err(Stop::Model(cause)) => match cause.downcast_ref() {
-                Some(ChainError::InfiniteReward { state }) => {
-                    infinite(format!("a path ends in {state}, outside the goal"))
+            Err(Stop::Model(ref cause) | Stop::Final(ref cause))
+                if let Some(ChainError::InfiniteReward { state }) = cause.downcast_ref() =>
+            {
+                infinite(format!("a path stays in {state} for ever"))
+            }
+            Err(Stop::Final(cause)) => Finding::failed(cause.into()),
+            Err(Stop::Model(cause)) if questions.len() == 1 => Finding::failed(cause.into()),
+            Err(Stop::Model(_) | Stop::Separate) => {
+                for (index, &question) in questions.iter().enumerate() {
+                    self.run(&context.split(index, questions.len()), &[question]);
                 }
-                // A shard may not start over, since the others would not.
-                _ if questions.len() > 1 && context.share.is_none() => {
-                    for (index, &question) in questions.iter().enumerate() {
-                        self.run(&context.split(index, questions.len()), &[question]);
-                    }
-                    return;
-                }
-                _ => Finding::failed(cause.into()),
-            },
+                return;
+            }
         };
         self.findings.extend(numbers.map(|number| (number, finding.clone())));
     }

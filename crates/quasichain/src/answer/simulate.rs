@@ -15,7 +15,7 @@ use super::{Found, Run, Stop, infinite};
 use crate::findings::{Finding, Outcome, Quantity, Sampled};
 use crate::{Error, Method};
 
-/// The share of a run's work that may go to looking for a trap on the way to a goal.
+/// The share of a run's work that may go to looking for paths that make a reward infinite.
 const GRAPH_SHARE: f64 = 0.05;
 
 pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found, Stop> {
@@ -29,15 +29,15 @@ pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found
     if solves && let Some(found) = solver.attempt(SOLVER_SHARE * context.budget())? {
         return Ok(found);
     }
-    let mut assumption = "";
-    if measure.runs_until_goal() {
-        match solver.may_miss_goal(GRAPH_SHARE * context.budget())? {
+    let mut assumption = String::new();
+    if let Some(condition) = measure.finite_if() {
+        match solver.is_infinite(GRAPH_SHARE * context.budget())? {
             Some(true) => {
-                let finding = infinite("the goal may never be reached".into());
+                let finding = infinite(format!("it is not certain that {condition}"));
                 return Ok(Found { findings: vec![finding; run.outputs().count()], report: None });
             }
             Some(false) => {}
-            None => assumption = "; assumes that every path reaches the goal in the end",
+            None => assumption = format!(", assuming that {condition}"),
         }
     }
 
@@ -63,6 +63,10 @@ pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found
 
     loop {
         let choice = chooser.choose()?;
+        let cuts_off = choice.forecast.trial.as_ref().is_some_and(|trial| trial.cut_off > 0);
+        if cuts_off && run.measures.iter().any(|measure| measure.horizon() != run.horizon()) {
+            return Err(Stop::Separate);
+        }
         let outputs = outputs(run, &choice, &chooser.pilot);
         let report = match take_turns(
             run,
@@ -73,10 +77,11 @@ pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found
             Ok(Turns::Simulated(report)) => report,
             Ok(Turns::Solved(found)) => return Ok(found),
             // A shard may not start over, since the others would not.
-            Err(stop) if context.share.is_none() && chooser.raise_rate(&stop) => continue,
+            Err(Stop::Model(cause)) if context.share.is_some() => return Err(Stop::Final(cause)),
+            Err(stop) if chooser.raise_rate(&stop) => continue,
             Err(stop) => return Err(stop),
         };
-        let description = choice.describe(run) + assumption;
+        let description = choice.describe(run) + &assumption;
         let mut partial = solver.partial_findings().into_iter();
         let finding = |sampled: Sampled| {
             let interval = sampled.interval(&report, options.confidence);

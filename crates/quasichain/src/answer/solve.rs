@@ -126,8 +126,8 @@ impl<'a, C: Chain> Solver<'a, C> {
         self.found().findings
     }
 
-    /// Whether a goal that rewards run until may be missed, which makes them infinite.
-    pub(super) fn may_miss_goal(&self, work: f64) -> Result<Option<bool>, ModelError> {
+    /// Whether the rewards are infinite, if the graph shows that within `work`.
+    pub(super) fn is_infinite(&self, work: f64) -> Result<Option<bool>, ModelError> {
         let Run { context, first, .. } = self.run;
         let solver = exact_solver(context, work);
         Ok(match solver.qualitative(&first.chain, &first.measure, &context.interrupt)? {

@@ -77,7 +77,7 @@ const LATE_TRAP: &str =
 fn a_trap_that_cannot_be_ruled_out_is_mentioned() {
     let analysis = analysis(LATE_TRAP, "R=? [ F k=101 ]").constant("risk", 0.0);
     let found = &analysis.run(&Options::new().size(16)).unwrap().answers[0];
-    assert!(found.description.contains("assumes that every path reaches the goal"), "{found:?}");
+    assert!(found.description.contains("assuming that every path reaches the goal"), "{found:?}");
 }
 
 #[test]

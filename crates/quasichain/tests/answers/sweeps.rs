@@ -78,6 +78,25 @@ fn a_fault_at_a_late_time_leaves_the_earlier_ones_standing() {
         assert_eq!([answers[0].estimate(), answers[1].estimate()], [2.0, 3.0]);
         assert!(answers[2].error().unwrap().message().contains("sets `x` to 4"));
     }
+    let shards = [0, 1].map(|index| analysis.shard(&Options::new().size(64), index, 2).unwrap());
+    assert_eq!(Shard::merge(shards).unwrap().answers[1].estimate(), 3.0);
+}
+
+#[test]
+fn paths_cut_off_at_a_late_time_leave_the_earlier_ones_narrow() {
+    let analysis = analysis(SERVERS, "R=? [ I=T ]").sweep("T", [0.1, 50.0]);
+    let answers = analysis.run(&Options::new().size(256).step_limit(20)).unwrap().answers;
+    assert_near(&answers[0], mean_at(0.1), 0.05);
+    assert!(answers[1].warnings.iter().any(|warning| warning.contains("cut off")));
+}
+
+#[test]
+fn an_infinite_total_leaves_another_finite() {
+    let model = r#"dtmc module m x : [0..2]; [] x<2 -> (x'=x+1); endmodule
+        rewards "early" x<2 : 1; endrewards rewards "always" true : 1; endrewards"#;
+    let analysis = analysis(model, r#"R{"early"}=? [ C ]; R{"always"}=? [ C ]"#);
+    let answers = analysis.run(&Options::new().size(16)).unwrap().answers;
+    assert_eq!([answers[0].estimate(), answers[1].estimate()], [2.0, f64::INFINITY]);
 }
 
 #[test]
