@@ -15,8 +15,8 @@ use super::DistributionError;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct AliasTable {
-    /// For each column, the share that it keeps and the outcome that takes the rest.
-    columns: Vec<(f64, usize)>,
+    /// For each column, the share that it keeps, then the outcome that takes the rest and its own.
+    columns: Vec<(f64, [usize; 2])>,
 }
 
 impl AliasTable {
@@ -54,30 +54,25 @@ impl AliasTable {
         }
         // A column left over is full but for rounding, and the mode takes that sliver.
         tall.into_iter().for_each(|i| columns[i].0 = 1.0);
-        Self { columns }
+        let both = |(own, (kept, alias))| (kept, [alias, own]);
+        Self { columns: columns.into_iter().enumerate().map(both).collect() }
     }
 
     /// The outcome, from 0, for a uniform `u` in [0, 1).
     #[inline(always)]
     pub fn sample(&self, u: f64) -> usize {
-        // Adding 2⁵² rounds to a whole number and leaves it in the low bits. Unlike a cast or
-        // `floor`, that vectorizes at every SIMD level.
-        const WHOLE: f64 = (1_u64 << 52) as f64;
-        let last = self.columns.len() - 1;
         let position = u * self.columns.len() as f64;
-        let nearest = (position + WHOLE) - WHOLE;
-        let floor = (nearest - f64::from(nearest > position)).max(0.0).min(last as f64);
-        let column = (((floor + WHOLE).to_bits() - WHOLE.to_bits()) as usize).min(last);
-        let (kept, alias) = self.columns[column];
-        // A mask, since the compiler turns a select of a loaded value into a branch.
-        alias ^ ((alias ^ column) & usize::from(position - floor < kept).wrapping_neg())
+        let column = (position as usize).min(self.columns.len() - 1);
+        let (kept, outcomes) = &self.columns[column];
+        // An index into the table, since the compiler turns any select here into a branch.
+        outcomes[usize::from(position - (column as f64) < *kept)]
     }
 
     /// The probability that the table gives to each outcome.
     pub fn probabilities(&self) -> Vec<f64> {
         let width = 1.0 / self.columns.len() as f64;
         let mut probabilities = vec![0.0; self.columns.len()];
-        for (column, &(kept, alias)) in self.columns.iter().enumerate() {
+        for &(kept, [alias, column]) in &self.columns {
             probabilities[column] += kept * width;
             probabilities[alias] += (1.0 - kept) * width;
         }
