@@ -38,8 +38,8 @@ impl Properties {
     ///
     /// # Errors
     ///
-    /// If the text is [too long](crate::limits::TEXT_BYTES), or so garbled that its statements
-    /// cannot be told apart.
+    /// If the text is [too long](crate::limits::TEXT_BYTES), has more than 100 syntax errors,
+    /// or is so garbled that its statements cannot be told apart.
     pub fn parse_lenient(name: &str, text: &str) -> Result<Self> {
         let (declarations, list) = Parser::new(name, text)?.properties(true)?;
         Ok(Self { declarations, list })

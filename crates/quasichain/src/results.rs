@@ -131,6 +131,11 @@ impl Value {
             [estimate, format!("{word}[{low}, {high}]")]
         };
         match *self {
+            Self::Exact { value, .. } | Self::Interval { estimate: value, .. }
+                if value.is_nan() =>
+            {
+                ["NaN".into(), "undefined".into()]
+            }
             Self::Exact { value, low, high } => {
                 let digits = match (value - low).max(high - value) {
                     error if error == 0.0 || value.is_infinite() => EXACT_DIGITS,

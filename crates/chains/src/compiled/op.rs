@@ -46,7 +46,7 @@ impl Op {
             Self::IntSubtract => integer(a - b)?,
             Self::IntMultiply => integer(a * b)?,
             Self::IntPower => integer(integer_power(a as i64, b as i64)? as f64)?,
-            Self::Mod if b > 0.0 => (a as i64).rem_euclid(b as i64) as f64,
+            Self::Mod if b >= 1.0 => (a as i64).rem_euclid(b as i64) as f64,
             Self::Mod => return None,
             Self::Log if b > 0.0 && b != 1.0 => libm::log(a) / libm::log(b),
             Self::Log => f64::NAN,

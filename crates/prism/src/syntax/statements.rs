@@ -7,6 +7,9 @@ use super::lexer::Kind;
 use crate::Error;
 use crate::error::Result;
 
+/// A text with more syntax errors than this is no file of properties.
+const MOST_ERRORS: usize = 100;
+
 impl Parser {
     /// If `lenient`, a statement that breaks the grammar becomes a property that fails.
     pub(crate) fn properties(mut self, lenient: bool) -> Result<(Declarations, Vec<Property>)> {
@@ -15,7 +18,7 @@ impl Parser {
         }
         let (mut declarations, mut properties) = (Declarations::default(), Vec::<Property>::new());
         // Whether the last property may have been meant to go on, as in `P=? [ F a ] % 2`.
-        let mut open = false;
+        let (mut open, mut errors) = (false, Vec::new());
         while self.kind(0) != Kind::End {
             (self.in_property, self.in_path, self.in_bound) = (true, false, false);
             if self.eat(";") {
@@ -35,6 +38,10 @@ impl Parser {
                     }
                     self.skip_statement(position, &error)?;
                     let error = self.check_tokens(position..self.position).err().unwrap_or(error);
+                    errors.push(error.clone());
+                    if errors.len() > MOST_ERRORS {
+                        return Err(errors.swap_remove(0));
+                    }
                     let body = Expr { kind: ExprKind::Refused(error), at: self.since(&start) };
                     properties.push(Property { name, body });
                 }

@@ -3,7 +3,9 @@
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
+use quasichain_chains::Interrupt;
 use quasichain_chains::discrete::{Chain, ExactSolver, Row};
+use quasichain_chains::formula::Preference;
 use quasichain_prism::{Constants, Error, Program, Properties};
 
 /// Tokens stand apart, so that a mutation can move whole ones.
@@ -20,7 +22,9 @@ const MODEL: &str = "ctmc const int N = 3 ; const double q ; rate r = 1 / 2 ; co
 const PROPERTIES: &str = "const T = 2 ; label \"k\" = \"l\" & ! \"deadlock\" ;
     \"p\" : P =? [ x < 3 U [ 1 , T ] \"k\" ] ; P =? [ G <= T ( y != 0 ) ] P =? [ X \"init\" ]
     R { \"w\" } =? [ C <= 1 ] ; R { 1 } =? [ I = T ] ; R =? [ F f = N ] ; S > 0.5 [ b ] ;
-    filter ( max , P >= 1 [ F b W c ] ) ;";
+    filter ( max , P >= 1 [ F b W c ] ) ; filter ( avg , 1 - \"p\" / 2 , x > 0 ) \n
+    filter ( count , filter ( argmin , T =? [ F S < 0.2 [ c ] ] ) , \"init\" ) \n
+    R =? [ S { b } { min } { max } ] ; filter ( print , \"p\" > 0.1 ? mod ( x , y ) : R =? [ C ] )";
 
 const EXTRAS: &str = "dtmc mdp init endinit int ||| 0 -1 1e308 1e-320 9007199254740991 0/0 \" ' é \u{feff} \0 /* . R F";
 
@@ -55,7 +59,14 @@ fn mutate(text: &str, edits: &[(u8, Index, Index)]) -> String {
 fn exercise(model: &str, properties: &str) -> Result<usize, Error> {
     let model = Program::parse("model", model)?.build(&Constants::new().with("q", 0.7))?;
     let mut solved = 0;
-    for property in Properties::parse("properties", properties)?.iter() {
+    for property in Properties::parse_lenient("properties", properties)?.iter() {
+        let small = ExactSolver::new().max_states(1000).work_limit(1 << 22);
+        if let Ok(formula) = model.formula(property) {
+            match formula.reduce(&small, Preference::Simulate, &Interrupt::default()) {
+                Ok(reduced) => assert!(reduced.combination.is_valid(reduced.leaves.len())),
+                Err(error) => error.downcast_ref().into_iter().for_each(check_place),
+            }
+        }
         let Ok(query) = model.query(property).inspect_err(check_place) else { continue };
         match ExactSolver::new()
             .max_states(1000)

@@ -99,6 +99,14 @@ fn statements(text: &str) -> Vec<String> {
 }
 
 #[test]
+fn a_text_that_is_all_errors_is_refused_at_its_first() {
+    for line in ["] x\n", "A [\n", "P > P > ( R {\n"] {
+        let error = Properties::parse_lenient("file", &line.repeat(100_000)).unwrap_err();
+        assert!(line != "] x\n" || error.location().line() == 1, "{error}");
+    }
+}
+
+#[test]
 fn a_syntax_error_fails_its_own_statement_only() {
     let good = ["P=? [ X x=1 ]", "R=? [ I=1 ]", "filter(max, x)", "P>0.5 [ F x=2 ]"];
     for bad in [

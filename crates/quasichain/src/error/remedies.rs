@@ -16,6 +16,9 @@ impl From<prism::Error> for Error {
             ErrorKind::UndefinedConstant(name) => {
                 error.with_help(format!("add --const {name}=VALUE"))
             }
+            ErrorKind::Limit(_) if cause.message().contains("reachable states") => error.with_help(
+                "raise --max-states; filter(avg, …, \"init\") and plain operators need no such list",
+            ),
             ErrorKind::UnknownName(_) if at.file() == "--sort" => {
                 error.with_help("--sort takes auto, batch, split, hilbert, none, or expressions")
             }

@@ -16,6 +16,9 @@ use crate::{Constant, Error, Method, Options};
 /// The share of a run's work that a batch may spend to find which probabilities are 0 or 1.
 const GRAPH_SHARE: f64 = 0.5;
 
+/// The relative tolerance of what is solved from every state.
+const LISTED: f64 = 1e-10;
+
 /// The chain on which a leaf is answered, and in words what that is sorted by.
 type ChainFor<'a, C> = Box<dyn Fn(&Leaf) -> Result<(C, String), Error> + 'a>;
 
@@ -155,7 +158,11 @@ impl<'a, C: Chain<State = State> + Clone> Agenda<'a, C> {
         self.answer_tasks(batch.tasks);
         for property in batch.deferred {
             let context = self.work.begin_run(self.context, property.name);
+            // What is solved here cannot be refined later, so a tolerance may only tighten it.
+            let tolerance =
+                context.options.relative_tolerance.map_or(LISTED, |own| own.min(LISTED));
             let solver = exact_solver(&context, f64::INFINITY);
+            let solver = solver.relative_tolerance(tolerance).absolute_tolerance(0.0);
             let reduced =
                 property.formula.reduce(&solver, preference(&context), &context.interrupt);
             if context.interrupt.is_cancelled() {

@@ -40,6 +40,9 @@ impl Combined {
         answer.description = ways.join("; ");
         let warnings = answer.warnings.iter().chain(leaves.iter().flat_map(|leaf| &leaf.warnings));
         answer.warnings = distinct(warnings.chain(&outcome.warning));
+        if outcome.value.value.is_nan() {
+            answer.warnings.push("the value is not a number, as 0 / 0 and ∞ − ∞ are not".into());
+        }
         if let Some(smallest) = sampled().min_by_key(|leaf| leaf.size) {
             (answer.size, answer.replicates) = (smallest.size, smallest.replicates);
         }

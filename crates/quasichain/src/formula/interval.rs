@@ -38,6 +38,11 @@ pub(super) fn bounds(leaf: &Finding, reports: &Reports, level: f64) -> Result<Bo
     }
 }
 
+/// The confidence level that has this `share` of the error of `level`.
+pub(super) fn stricter(level: f64, share: f64) -> f64 {
+    if share == 1.0 { level } else { (1.0 - (1.0 - level) * share).min(1.0_f64.next_down()) }
+}
+
 pub(super) fn half_width(bounds: Bounds) -> f64 {
     if bounds.is_exact() { 0.0 } else { (bounds.high - bounds.low) / 2.0 }
 }
@@ -65,7 +70,7 @@ impl Combined {
     pub(super) fn whole(&self, reports: &Reports, level: f64) -> Result<Whole, Error> {
         let estimates = self.estimates(reports);
         let sampled = estimates.iter().flatten().count().max(1) as f64;
-        let split = |share: f64| if share == 1.0 { level } else { 1.0 - (1.0 - level) * share };
+        let split = |share: f64| stricter(level, share);
         let boxes = self.boxes(reports, split(1.0 / sampled))?;
         let outcome = self.combination.evaluate(&boxes).map_err(Error::new)?;
         if estimates.iter().all(Option::is_none) {

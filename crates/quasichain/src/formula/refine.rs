@@ -7,7 +7,7 @@ use quasichain_chains::discrete::Chain;
 use quasichain_chains::formula::{self, Bounds};
 
 use super::agenda::{Agenda, runs_of};
-use super::interval::{bounds, half_width};
+use super::interval::{bounds, half_width, stricter};
 use super::{Combined, reported_leaf};
 use crate::findings::Outcome;
 use crate::interval::stop_warning;
@@ -66,11 +66,9 @@ impl<C: Chain<State = State> + Clone> Agenda<'_, C> {
         Some(combined)
     }
 
-    /// Whether more work may improve the answer to this property.
+    /// Whether the answer to this property misses the tolerance, or leaves its verdict open.
     pub(super) fn is_open(&self, number: usize) -> bool {
-        self.context.share.is_none()
-            && self.combined(number).is_some_and(|combined| !combined.leaves.is_empty())
-            && (self.excess(number).is_some() || self.is_undecided(number))
+        self.context.share.is_none() && (self.excess(number).is_some() || self.is_undecided(number))
     }
 
     /// If the tolerance is not met: the half-width over what it may be, and whether the value's
@@ -94,7 +92,7 @@ impl<C: Chain<State = State> + Clone> Agenda<'_, C> {
     }
 
     fn is_undecided(&self, number: usize) -> bool {
-        let level = 1.0 - EARLY_LOOK * (1.0 - self.context.options.confidence);
+        let level = stricter(self.context.options.confidence, EARLY_LOOK);
         let whole = self.combined(number).and_then(|c| c.whole(&self.work.reports, level).ok());
         whole.and_then(|whole| whole.outcome.holds).is_some_and(|holds| holds.truth().is_none())
     }
@@ -232,7 +230,9 @@ impl<C: Chain<State = State> + Clone> Agenda<'_, C> {
         let found = self.ask(&leaves.iter().collect::<Vec<_>>(), options, effort);
         let mut progressed = false;
         for (&(task, leaf), new) in places.iter().zip(found) {
-            let Some(new) = new else { continue };
+            let Some(mut new) = new else { continue };
+            // A solution warns only of missing its tolerance, and this one was not the caller's.
+            new.warnings.retain(|_| !matches!(new.outcome, Outcome::Exact { .. }));
             let level = self.context.options.confidence;
             let after = bounds(&new, &self.work.reports, level).map_or(f64::NAN, half_width);
             let before = self.bounds((task, leaf)).map_or(f64::INFINITY, half_width);
