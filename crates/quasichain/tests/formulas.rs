@@ -107,10 +107,11 @@ fn a_tolerance_is_for_the_whole() {
     let answer = ask(LAMPS, "1 - P=? [ F<=1e-12 !a ]", &options.relative_tolerance(0.01));
     assert!(half_width(&answer) <= 0.01 && answer.size < Some(1 << 16), "{answer}");
 
-    let solved = Options::new().relative_tolerance(1e-6);
-    let answer = ask(LAMPS, "P=? [ F<=1 !a ] - 0.632", &solved);
-    assert!(half_width(&answer) <= 1e-6 * answer.estimate(), "{answer}");
-    assert!((answer.estimate() / (out(1.0) - 0.632) - 1.0).abs() <= 1e-6, "{answer}");
+    for property in ["P=? [ F<=1 !a ] - 0.632", "filter(min, P=? [ F<=1 !a ]) - 0.632"] {
+        let answer = ask(LAMPS, property, &Options::new().relative_tolerance(1e-6));
+        assert!(half_width(&answer) <= 1e-6 * answer.estimate(), "{answer}");
+        assert!((answer.estimate() / (out(1.0) - 0.632) - 1.0).abs() <= 1e-6, "{answer}");
+    }
 }
 
 #[test]

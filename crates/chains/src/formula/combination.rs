@@ -65,6 +65,11 @@ impl Combination {
         self.steps.iter().enumerate().all(valid) && outputs.all(|&step| step < self.steps.len())
     }
 
+    /// Whether every number that is known already is exact.
+    pub fn is_exact_but_for_leaves(&self) -> bool {
+        self.steps.iter().all(|step| !matches!(step, Step::Known(bounds) if !bounds.is_exact()))
+    }
+
     /// Whether something is compared with exactly 0 or 1.
     pub fn compares_with_certainty(&self) -> bool {
         let is_end = |step: usize| {

@@ -24,8 +24,7 @@ pub(super) fn solve(predicate: &Term, variables: &[Variable], at: &Location) -> 
         if !region.may(predicate) {
             continue;
         }
-        let open = region.0.iter().position(|range| !range.is_point());
-        if let Some(open) = open.filter(|_| !region.must(predicate)) {
+        if let Some(open) = deciding_variable(predicate, &region) {
             pending.extend(region.split(open).into_iter().rev());
             continue;
         }
@@ -54,4 +53,23 @@ pub(super) fn solve(predicate: &Term, variables: &[Variable], at: &Location) -> 
     }
     let error = Error::unsupported(at, "initial conditions that take a long search");
     Err(error.and(": give each variable its value with `init`"))
+}
+
+/// A variable on which the truth of `condition` still depends within `region`. Leaving the others
+/// whole keeps the search from growing with the number of states that it finds.
+fn deciding_variable(condition: &Term, region: &Region) -> Option<usize> {
+    if region.bounds(condition).is_point() {
+        return None;
+    }
+    match condition {
+        Term::Not(inner) => deciding_variable(inner, region),
+        Term::All(terms) | Term::Any(terms) => {
+            terms.iter().find_map(|term| deciding_variable(term, region))
+        }
+        _ => {
+            let mut read = Vec::new();
+            condition.variables(&mut read);
+            read.into_iter().find(|&variable| !region.0[variable].is_point())
+        }
+    }
 }

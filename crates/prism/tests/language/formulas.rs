@@ -218,6 +218,19 @@ fn several_initial_states() {
 }
 
 #[test]
+fn free_variables_multiply_the_initial_states_and_not_the_search() {
+    let model = |flags: usize| {
+        let flags: String = (0..flags).map(|i| format!("b{i} : bool;")).collect();
+        format!(
+            "dtmc module m {flags} x : int; y : [0..9]; endmodule init (x=7 | x=y) & y<3 endinit"
+        )
+    };
+    value(&model(12), "filter(count, true, \"init\")", 6.0 * 4096.0);
+    value(&model(2), "filter(avg, x, \"init\")", 4.0);
+    fails(&model(40), "x", "limit of 1048576 initial states");
+}
+
+#[test]
 fn initial_states_need_no_list_of_the_others() {
     // Arrivals at rate 1 on top of any of 20 × 20 starts, in an infinite chain.
     let model = "ctmc module m n : int; k : [1..20]; [] true -> (n'=n+1); endmodule

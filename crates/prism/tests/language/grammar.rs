@@ -100,9 +100,12 @@ fn statements(text: &str) -> Vec<String> {
 
 #[test]
 fn a_text_that_is_all_errors_is_refused_at_its_first() {
-    for line in ["] x\n", "A [\n", "P > P > ( R {\n"] {
-        let error = Properties::parse_lenient("file", &line.repeat(100_000)).unwrap_err();
-        assert!(line != "] x\n" || error.location().line() == 1, "{error}");
+    let error = Properties::parse_lenient("file", &"] x\n".repeat(100_000)).unwrap_err();
+    assert_eq!(error.location().line(), 1, "{error}");
+    // Looking ahead from each of these to the end would take quadratic time.
+    for line in ["A [\n", "P > P >\n", "A [ P=? [ X x ]\n"] {
+        let read = Properties::parse_lenient("file", &line.repeat(100_000));
+        assert!(read.is_err() || read.is_ok_and(|properties| properties.iter().len() == 1));
     }
 }
 

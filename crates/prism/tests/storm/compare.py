@@ -118,6 +118,12 @@ class Writer:
             f'R{{"state"}}=? [ C<={t} ]',
             f'R{{"mixed"}}=? [ C<={t} ]',
             'R{"mixed"}=? [ F "goal" ]',
+            'T=? [ F "goal" ]',
+            "S=? [ x>y ]",
+            'R{"mixed"}=? [ S ]',
+            f"P=? [ F<={t} P>0.4321 [ X x>y ] ]",
+            f'P=? [ y<N U P<0.4321 [ F<={t} "goal" ] ]',
+            f"S=? [ P>0.4321 [ F<={t} x=2 ] ]",
         ]
 
 
@@ -142,7 +148,8 @@ def storm(path: Path, texts: list[str]) -> list[float]:
     values = []
     for text, formula in zip(texts, properties, strict=True):
         unbounded = any(operator in text for operator in ["F ", "U ", "G "])
-        settings = stormpy.environments.sound() if unbounded else None
+        sound = unbounded or text == "S=? [ x>y ]" or text.endswith("[ S ]")
+        settings = stormpy.environments.sound() if sound else None
         result = stormpy.model_checking(
             model, formula, only_initial_states=True, environment=settings
         )

@@ -16,9 +16,6 @@ use crate::{Constant, Error, Method, Options};
 /// The share of a run's work that a batch may spend to find which probabilities are 0 or 1.
 const GRAPH_SHARE: f64 = 0.5;
 
-/// The relative tolerance of what is solved from every state.
-const LISTED: f64 = 1e-10;
-
 /// The chain on which a leaf is answered, and in words what that is sorted by.
 type ChainFor<'a, C> = Box<dyn Fn(&Leaf) -> Result<(C, String), Error> + 'a>;
 
@@ -61,6 +58,20 @@ fn preference(context: &Context<'_>) -> Preference {
         }
         _ => Preference::Simulate,
     }
+}
+
+/// Solves what needs a list of the states. No later round can refine that, so it is solved again
+/// more tightly unless it is seen to meet the tolerance.
+fn reduce(formula: &Formula, context: &Context<'_>) -> Result<Reduced, Error> {
+    let (options, solver) = (context.options, exact_solver(context, f64::INFINITY));
+    let attempt = |solver| formula.reduce(&solver, preference(context), &context.interrupt);
+    let first = attempt(solver)?;
+    let suffices = !options.has_tolerance()
+        || first.combination.is_exact_but_for_leaves()
+        || first.leaves.is_empty()
+            && first.combination.evaluate(&[]).is_ok_and(|o| refine::excess(&o, options).is_none());
+    let tight = solver.relative_tolerance(refine::TIGHT).absolute_tolerance(0.0);
+    Ok(if suffices { first } else { attempt(tight).unwrap_or(first) })
 }
 
 impl<C: Chain<State = State>> Task<C> {
@@ -158,17 +169,11 @@ impl<'a, C: Chain<State = State> + Clone> Agenda<'a, C> {
         self.answer_tasks(batch.tasks);
         for property in batch.deferred {
             let context = self.work.begin_run(self.context, property.name);
-            // What is solved here cannot be refined later, so a tolerance may only tighten it.
-            let tolerance =
-                context.options.relative_tolerance.map_or(LISTED, |own| own.min(LISTED));
-            let solver = exact_solver(&context, f64::INFINITY);
-            let solver = solver.relative_tolerance(tolerance).absolute_tolerance(0.0);
-            let reduced =
-                property.formula.reduce(&solver, preference(&context), &context.interrupt);
+            let reduced = reduce(&property.formula, &context);
             if context.interrupt.is_cancelled() {
                 return;
             }
-            match reduced.map_err(Error::from).and_then(|reduced| Task::new(&property, reduced)) {
+            match reduced.and_then(|reduced| Task::new(&property, reduced)) {
                 Ok(task) => {
                     let tasks = vec![task];
                     self.work.expect(runs(&tasks, context.options));

@@ -25,8 +25,8 @@ const EFFORT: f64 = 8.0;
 /// Each look at a sampled verdict is a chance to be wrong. So any look but the last decides only
 /// at this share of the error level.
 const EARLY_LOOK: f64 = 0.1;
-/// The relative tolerance of a solution that is to decide a verdict.
-const TIGHT: f64 = 1e-14;
+/// The relative tolerance that asks a solution for all that rounding allows.
+pub(super) const TIGHT: f64 = 1e-14;
 
 /// A leaf, as the index of an open task and its own index there.
 type Place = (usize, usize);
@@ -60,6 +60,21 @@ fn numbers(outcome: &formula::Outcome) -> Vec<Bounds> {
     outcome.range.map_or_else(|| vec![outcome.value], Vec::from)
 }
 
+/// If the tolerance is not met: the half-width over what it may be, and whether the value's scale
+/// is unknown.
+pub(super) fn excess(outcome: &formula::Outcome, options: &Options) -> Option<(f64, bool)> {
+    let excess = |bounds: Bounds| {
+        let relative = options.relative_tolerance.unwrap_or(0.0) * bounds.value.abs();
+        let allowed = relative.max(options.absolute_tolerance.unwrap_or(0.0));
+        let ratio = half_width(bounds) / allowed;
+        let holds_zero = bounds.low <= 0.0 && bounds.high >= 0.0;
+        let vague = !ratio.is_finite() || holds_zero && options.absolute_tolerance.is_none();
+        let infinite = bounds.value.is_infinite() && !bounds.is_exact();
+        (half_width(bounds) > allowed || infinite).then_some((ratio, vague))
+    };
+    numbers(outcome).into_iter().filter_map(excess).max_by(|a, b| a.0.total_cmp(&b.0))
+}
+
 impl<C: Chain<State = State> + Clone> Agenda<'_, C> {
     fn combined(&self, number: usize) -> Option<&Combined> {
         let Outcome::Combined(combined) = &self.findings.get(&number)?.outcome else { return None };
@@ -71,24 +86,13 @@ impl<C: Chain<State = State> + Clone> Agenda<'_, C> {
         self.context.share.is_none() && (self.excess(number).is_some() || self.is_undecided(number))
     }
 
-    /// If the tolerance is not met: the half-width over what it may be, and whether the value's
-    /// scale is unknown.
     fn excess(&self, number: usize) -> Option<(f64, bool)> {
         let (options, combined) = (self.context.options, self.combined(number)?);
         let is_truth = combined.combination.holds == Some(combined.combination.value);
         if !options.has_tolerance() || is_truth {
             return None;
         }
-        let outcome = combined.whole(&self.work.reports, options.confidence).ok()?.outcome;
-        let excess = |bounds: Bounds| {
-            let relative = options.relative_tolerance.unwrap_or(0.0) * bounds.value.abs();
-            let allowed = relative.max(options.absolute_tolerance.unwrap_or(0.0));
-            let ratio = half_width(bounds) / allowed;
-            let holds_zero = bounds.low <= 0.0 && bounds.high >= 0.0;
-            let vague = !ratio.is_finite() || holds_zero && options.absolute_tolerance.is_none();
-            (half_width(bounds) > allowed).then_some((ratio, vague))
-        };
-        numbers(&outcome).into_iter().filter_map(excess).max_by(|a, b| a.0.total_cmp(&b.0))
+        excess(&combined.whole(&self.work.reports, options.confidence).ok()?.outcome, options)
     }
 
     fn is_undecided(&self, number: usize) -> bool {
