@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::Bounds;
 use super::listing::known;
-use super::reduce::{Filtered, Preference, Reducer, Result, Site, Value};
+use super::reduce::{Preference, Reducer, Result};
+use super::term::{Filtered, Site};
+use super::value::Value;
 use crate::ModelError;
 use crate::compiled::{Error, Location, Op, State, Term};
 

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::reduce::{Reducer, Result, Site, Value};
+use super::reduce::{Reducer, Result};
+use super::term::Site;
+use super::value::Value;
 use super::{Bounds, Question};
 use crate::compiled::{CompiledChain, Error, ErrorKind, Location, Term};
 use crate::discrete::{ChainError, ExactSolver, Set, StateSpace, StateValues};

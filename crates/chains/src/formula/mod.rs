@@ -12,6 +12,8 @@ mod linear;
 mod listing;
 mod question;
 mod reduce;
+mod term;
+mod value;
 
 use std::sync::Arc;
 

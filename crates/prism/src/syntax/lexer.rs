@@ -48,9 +48,9 @@ pub(super) fn tokenize(text: &str) -> Vec<Token> {
                 Some(end) if rest[1 + end..].starts_with('"') => (Kind::Quoted, end + 2),
                 _ => (Kind::Invalid, 1),
             }
-        } else if rest.starts_with("/*") {
+        } else if let Some(inside) = rest.strip_prefix("/*") {
             // All of it, so that a property that was commented out is not read.
-            (Kind::Invalid, rest[2..].find("*/").map_or(rest.len(), |end| end + 4))
+            (Kind::Invalid, inside.find("*/").map_or(rest.len(), |end| end + 4))
         } else if let Some(symbol) = LONG_SYMBOLS.iter().find(|s| rest.starts_with(**s)) {
             (Kind::Symbol, symbol.len())
         } else if SHORT_SYMBOLS.contains(first) {

@@ -50,12 +50,14 @@ impl Combined {
             Some(_) => Value::Interval { estimate: value, std_error, low, high },
             None => Value::Exact { value, low, high },
         };
+        answer.ends = outcome.range.map(|ends| Box::new(ends.map(value)));
         answer.value = value(outcome.value);
-        if let Some(leaf) = reported_leaf(&self.combination).filter(|_| leaves.len() == 1) {
-            let Answer { value, gain, samples, .. } = leaves[leaf].clone();
+        if let [leaf] = leaves
+            && reported_leaf(&self.combination).is_some()
+        {
+            let Answer { value, gain, samples, .. } = leaf.clone();
             answer = Answer { value, gain, samples, ..answer };
         }
-        answer.ends = outcome.range.map(|ends| Box::new(ends.map(value)));
         answer.holds = outcome.holds.map(|holds| match holds.truth() {
             Some(true) => Verdict::True,
             Some(false) => Verdict::False,
