@@ -120,6 +120,9 @@ pub(crate) struct Sampled {
     /// The least and the largest total that a path can have.
     #[serde(with = "real")]
     pub(crate) range: (f64, f64),
+    /// Whether it adds up probabilities with constant weights, so that its range is no wider than
+    /// the model makes it.
+    pub(crate) weighs_events: bool,
     /// Whether every path has the same total, as at time 0 from one initial state.
     pub(crate) certain: bool,
     /// The variance of one Monte Carlo path, if known. It gives the gain.

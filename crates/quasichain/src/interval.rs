@@ -5,9 +5,6 @@ use quasichain_engines::{Estimate, Report, StopReason, Warning};
 
 use crate::findings::{Quantity, Sampled};
 
-/// A range this wide comes from the limits of integers, and says nothing about a model.
-const UNBOUNDED: f64 = 1e15;
-
 /// An estimate with its interval, and the parts of its half-width beyond Student's.
 pub(crate) struct Interval {
     pub(crate) estimate: f64,
@@ -49,12 +46,12 @@ impl Sampled {
         let paths = report.size() as f64 * report.replicates() as f64;
         let missed = (-libm::log1p(-level) / paths).min(1.0);
         let mean = estimate.mean().clamp(least, most);
-        // The range of a reward is seldom near its usual values, so it counts only where the
-        // replicates leave the scale of the mean open.
+        // A range that comes from those of variables is seldom near the usual values, so it counts
+        // only where the replicates leave the scale of the mean open.
         let vague = !estimate.varies() || low <= least || high >= most;
-        let allows = !self.certain && (self.quantity != Quantity::Reward || vague);
+        let allows = !self.certain && (self.weighs_events || vague);
         let [below, above] = [mean - least, most - mean]
-            .map(|room| if allows && room < UNBOUNDED { missed * room } else { 0.0 });
+            .map(|room| if allows && room.is_finite() { missed * room } else { 0.0 });
         Interval {
             estimate: mean,
             std_error: estimate.std_error(),

@@ -146,6 +146,12 @@ impl RewardForm {
         Ok(if flow > 0.0 { flow * total(self.of_action(action), words)? } else { 0.0 })
     }
 
+    /// Whether every item is a constant that is earned in states.
+    pub(crate) fn weighs_events(&self) -> bool {
+        let constant = |item: &RewardItem| matches!(item.term, Term::Value(_));
+        self.transitions().is_empty() && self.rewards.states.iter().all(constant)
+    }
+
     /// Bounds on the value in reachable states, by interval arithmetic.
     pub(crate) fn range(&self) -> (f64, f64) {
         let (region, zero) =

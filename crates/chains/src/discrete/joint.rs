@@ -37,10 +37,19 @@ impl<S> Measure<S> {
         }
     }
 
+    /// Whether `output` is a probability, or adds up probabilities with constant weights.
+    #[doc(hidden)]
+    pub fn weighs_events(&self, output: usize) -> bool {
+        self.rewards.get(output).is_none_or(Reward::weighs_events)
+    }
+
     /// The least and the largest value that one path can give to `output`.
     #[doc(hidden)]
     pub fn total_range(&self, output: usize) -> (f64, f64) {
+        // A range this wide comes from the limits of integers, and says nothing about a model.
+        let end = |end: f64| if end.abs() < 1e15 { end } else { end * f64::INFINITY };
         let (least, most) = self.reward_range(output);
+        let (least, most) = (end(least).min(least), end(most).max(most));
         let over = |time: f64| {
             let total =
                 |reward: f64| if reward == 0.0 || time == 0.0 { 0.0 } else { time * reward };

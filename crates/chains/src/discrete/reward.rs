@@ -98,6 +98,11 @@ impl<S> Reward<S> {
         (low.max(-bound), high.min(bound))
     }
 
+    /// Whether it is known to be a sum of constants, each earned in a set of states.
+    pub(super) fn weighs_events(&self) -> bool {
+        self.indicator || self.form.as_ref().is_some_and(|form| form.weighs_events())
+    }
+
     /// Whether the two are known to be one function, with one bound.
     pub(super) fn is_same_as(&self, other: &Self) -> bool {
         self.bound == other.bound

@@ -129,6 +129,17 @@ impl<C: Chain> StepModel<C> {
             _ => {}
         }
         model.last = model.schedules.iter().map(Schedule::last).max().flatten();
+        if model.last == Some(0) && model.joint.end() > 0.0 && model.uniformization_rate().is_some()
+        {
+            // At a rate this low no step is taken, so no run would find a state that is faster.
+            let mut row = Row::new();
+            model
+                .start
+                .row
+                .entries()
+                .iter()
+                .try_for_each(|(state, _)| model.row(state, &mut row))?;
+        }
         Ok(model)
     }
 

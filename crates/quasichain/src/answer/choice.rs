@@ -11,7 +11,7 @@ use quasichain_engines::Forecast;
 use super::candidate::{Candidate, REPLICATES_SHARE};
 use super::pilot::{LONGEST, Pilot};
 use super::simulation::{Engine, Simulation};
-use super::{Run, Stop};
+use super::{Run, Stop, is_row_too_long};
 use crate::{ArrayEngine, Method, Stepping};
 
 const REPLICATES: usize = 32;
@@ -19,6 +19,8 @@ const REPLICATES: usize = 32;
 const FEWEST_REPLICATES: usize = 8;
 /// Replicates are given up until each has this many chains.
 const ENOUGH_CHAINS: u64 = 256;
+/// Fewer chains than this leave vector lanes idle, and save next to no time.
+const FEWEST_CHAINS: u64 = 16;
 /// With fewer chains than this, sorting them gains less than it costs.
 const FEWEST_SORTED: u64 = 32;
 
@@ -112,10 +114,13 @@ impl<'a, C: Chain> Chooser<'a, C> {
             choice.replicates /= 2;
         }
         choice.size = choice.affordable(budget);
+        if choice.work(FEWEST_CHAINS) <= 2.0 * budget {
+            choice.size = choice.size.max(FEWEST_CHAINS);
+        }
         if options.grows() {
             // A first result should come soon, and rest on more than a handful of paths.
             let most = if choice.engine == Engine::Counting { 1 << 16 } else { 1 << 12 };
-            choice.size = (choice.size / 8).clamp(choice.size.min(16), most);
+            choice.size = (choice.size / 8).clamp(choice.size.min(FEWEST_CHAINS), most);
         }
         Ok(choice)
     }
@@ -202,7 +207,10 @@ impl<'a, C: Chain> Chooser<'a, C> {
             for simulation in plain {
                 let countable = matches!(*simulation, Simulation::Steps(_));
                 for &engine in engines.iter().filter(|&&e| countable || e != Engine::Counting) {
-                    candidates.push(self.candidate(Arc::clone(&simulation), engine)?);
+                    match self.candidate(Arc::clone(&simulation), engine) {
+                        Err(stop) if self.lists_in_vain(&stop) && !must_count => {}
+                        candidate => candidates.push(candidate?),
+                    }
                 }
             }
             let assumed_variance = if families.is_empty() { 1.0 } else { EVERY_JUMP_VARIANCE };
@@ -213,12 +221,19 @@ impl<'a, C: Chain> Chooser<'a, C> {
             let candidates = loop {
                 match self.uniformized(&engines, must_uniformize) {
                     Err(stop) if self.raise_rate(&stop) => {}
+                    Err(stop) if self.lists_in_vain(&stop) && !must_uniformize => break Vec::new(),
                     found => break found?,
                 }
             };
             families.push(Family { candidates, assumed_variance: UNIFORM_VARIANCE });
         }
         Ok(families)
+    }
+
+    /// Whether `stop` rules out the candidates that list rows, and leaves the block step.
+    fn lists_in_vain(&self, stop: &Stop) -> bool {
+        matches!(*self.plain[0], Simulation::Block(_))
+            && matches!(stop, Stop::Model(cause) if is_row_too_long(cause))
     }
 
     /// The candidates that uniformize a CTMC. Unless it is `wanted`, there are none where it would

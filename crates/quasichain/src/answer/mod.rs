@@ -9,8 +9,8 @@ mod solve;
 
 use std::collections::BTreeMap;
 
-use quasichain_chains::ModelError;
 use quasichain_chains::discrete::{Chain, ChainError, Measure};
+use quasichain_chains::{ModelError, compiled};
 use quasichain_engines::{self as engines, Report};
 
 pub(crate) use self::solve::exact_solver;
@@ -130,6 +130,12 @@ impl From<engines::Error> for Stop {
             other => Self::Other(other.into()),
         }
     }
+}
+
+/// Whether a state has more successors than a row may list. The block step lists none.
+fn is_row_too_long(cause: &ModelError) -> bool {
+    let kind = cause.downcast_ref().map(compiled::Error::kind);
+    matches!(kind, Some(compiled::ErrorKind::Limit(_)))
 }
 
 /// The questions that share each run, in the order of the first of each.

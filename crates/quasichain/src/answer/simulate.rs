@@ -62,7 +62,10 @@ pub(super) fn simulate_unless_solved<C: Chain>(run: &Run<'_, C>) -> Result<Found
     }
 
     loop {
-        let choice = chooser.choose()?;
+        let choice = match chooser.choose() {
+            Err(stop) if chooser.raise_rate(&stop) => continue,
+            choice => choice?,
+        };
         let cuts_off = choice.forecast.trial.as_ref().is_some_and(|trial| trial.cut_off > 0);
         if cuts_off && run.measures.iter().any(|measure| measure.horizon() != run.horizon()) {
             return Err(Stop::Separate);
@@ -118,6 +121,7 @@ fn outputs<C: Chain>(run: &Run<'_, C>, choice: &Candidate<'_, C>, pilot: &Pilot)
             output,
             quantity,
             range: measure.total_range(own),
+            weighs_events: measure.weighs_events(own),
             certain: fixed_start && measure.horizon() == Some(0.0),
             path_variance: pilot.variance(output).filter(|_| compared),
         }

@@ -3,7 +3,7 @@
 use quasichain_chains::ModelError;
 use quasichain_chains::discrete::{Chain, ChainError, ExactSolver, Qualitative, Solution};
 
-use super::{Found, Run, Stop};
+use super::{Found, Run, Stop, is_row_too_long};
 use crate::Method;
 use crate::context::Context;
 use crate::findings::{Finding, Outcome};
@@ -73,6 +73,10 @@ impl<'a, C: Chain> Solver<'a, C> {
         for outcome in &self.outcomes {
             let limit = match outcome {
                 Ok(solution) => solution.limit(),
+                Err(cause) if is_row_too_long(cause) => {
+                    self.exhausted = true;
+                    continue;
+                }
                 Err(cause) => match cause.downcast_ref() {
                     limit @ Some(
                         ChainError::TooLarge { .. }
@@ -130,11 +134,12 @@ impl<'a, C: Chain> Solver<'a, C> {
     pub(super) fn is_infinite(&self, work: f64) -> Result<Option<bool>, ModelError> {
         let Run { context, first, .. } = self.run;
         let solver = exact_solver(context, work);
-        Ok(match solver.qualitative(&first.chain, &first.measure, &context.interrupt)? {
-            Qualitative::Infinite => Some(true),
-            Qualitative::Unknown => None,
-            _ => Some(false),
-        })
+        match solver.qualitative(&first.chain, &first.measure, &context.interrupt) {
+            Ok(Qualitative::Unknown) => Ok(None),
+            Ok(found) => Ok(Some(found == Qualitative::Infinite)),
+            Err(cause) if is_row_too_long(&cause) => Ok(None),
+            Err(cause) => Err(cause),
+        }
     }
 
     /// Solves to the tolerance of the options, or if there is none, to `aim`.

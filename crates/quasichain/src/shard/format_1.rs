@@ -74,6 +74,7 @@ pub(super) fn read(text: &str) -> Result<Body, Error> {
                     output,
                     quantity,
                     range,
+                    weighs_events: quantity != Quantity::Reward,
                     certain,
                     path_variance,
                 })

@@ -26,6 +26,17 @@ fn a_chain_with_too_many_states_is_simulated() {
 }
 
 #[test]
+fn a_state_with_millions_of_successors_is_left_to_the_block_step() {
+    let coin = |i| {
+        format!(
+            "module m{i} x{i} : [0..1]; [go] true -> 0.5 : (x{i}'=0) + 0.5 : (x{i}'=1); endmodule\n"
+        )
+    };
+    let model = format!("dtmc {}", (0..22).map(coin).collect::<String>());
+    assert_near(&answer(&model, "P=? [ F<=2 x0=1 ]", &Options::new().size(256)), 0.75, 0.05);
+}
+
+#[test]
 fn a_reward_is_not_read_at_a_step_that_does_not_count() {
     let model =
         "dtmc module m x : int; [] true -> (x'=x+1); endmodule rewards true : 1/x; endrewards";

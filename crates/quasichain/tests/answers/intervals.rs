@@ -26,6 +26,22 @@ fn late_hits_of_tiny_weight_do_not_lift_the_allowance_for_unseen_paths() {
 }
 
 #[test]
+fn a_large_reward_in_a_rare_state_is_allowed_for() {
+    let model = "dtmc module m x : [0..3];
+        [] x=0 -> 0.5 : (x'=1) + 0.4999 : (x'=2) + 0.0001 : (x'=3); endmodule
+        rewards x=1 : 1; x=3 : 1e5; endrewards";
+    let options = Options::new().method(Method::MonteCarlo).size(64);
+    let covered = |seed| covers(&answer(model, "R=? [ I=1 ]", &options.clone().seed(seed)), 10.5);
+    assert!(coverage(20, covered) >= 0.95);
+}
+
+#[test]
+fn a_rate_too_low_for_any_step_is_refused() {
+    let refused = analysis(crate::SERVERS, "P=? [ F<=1 n=1 ]").run(&Options::new().rate(1e-20));
+    assert!(refused.unwrap_err().message().contains("above the uniformization rate"));
+}
+
+#[test]
 fn the_share_of_paths_cut_off_is_an_estimate_too() {
     let model = "dtmc module m x : [0..50]; [] x=0 -> 0.3 : (x'=1) + 0.7 : (x'=50);
         [] x>0 & x<49 -> (x'=x+1); endmodule";
