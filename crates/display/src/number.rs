@@ -56,7 +56,10 @@ pub fn supported(estimate: f64, low: f64, high: f64) -> [String; 3] {
             format!("{x:.*e}", (decade(x.abs() + unit / 2.0) - last).max(0) as usize)
         }
     };
-    [show(estimate, f64::round), show(low, f64::floor), show(high, f64::ceil)]
+    // An estimate far below its error has no supported digit, and is still not 0.
+    let lost = estimate != 0.0 && (estimate / unit).round() == 0.0;
+    let estimate = if lost { significant(estimate, 2) } else { show(estimate, f64::round) };
+    [estimate, show(low, f64::floor), show(high, f64::ceil)]
 }
 
 #[cfg(test)]
@@ -79,6 +82,7 @@ mod tests {
         assert_eq!(around(3.123_456e-9, 2.5e-12), "3.1235e-9 3.1209e-9 3.1260e-9");
         assert_eq!(around(0.25, 0.0), "0.25 0.25 0.25");
         assert_eq!(supported(0.0, 0.0, 2.86e-6).join(" "), "0 0 2.9e-6");
+        assert_eq!(supported(3.54e-13, 0.0, 2.86e-6).join(" "), "3.5e-13 0 2.9e-6");
         assert_eq!(supported(1.0, 1.0 - 2.86e-6, 1.0).join(" "), "1.0000000 0.9999971 1.0000000");
         assert_eq!(supported(7.123_45, 7.1, f64::INFINITY).join(" "), "7.123 7.100 inf");
     }

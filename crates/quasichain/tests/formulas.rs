@@ -68,6 +68,8 @@ fn sampled_formulas_cover_at_their_level() {
         (RATIO, energy() / out(1.0)),
         ("P=? [ F<=1 !b ] - P=? [ F<=1 !a ]", out(1.05) - out(1.0)),
         ("P=? [ F<=1 !a ] * P=? [ F<=1 !b ] * P=? [ X !a ]", out(1.0) * out(1.05) / 2.05),
+        // The two differ on about two paths of a run.
+        ("R=? [ I=0.98 ] - R=? [ I=1 ]", out(1.0) - out(0.98)),
         ("max(P=? [ F<=1 !a ], P=? [ F<=1 !b ]) ^ 2", out(1.05) * out(1.05)),
     ] {
         let options = |seed| sampled(16).replicates(16).confidence(0.9).seed(seed);
@@ -80,8 +82,8 @@ fn sampled_formulas_cover_at_their_level() {
 
 #[test]
 fn errors_that_cancel_do_not_count() {
-    let ratio = ask(LAMPS, RATIO, &sampled(256));
-    let below = ask(LAMPS, "R{\"lit\"}=? [ C<=1 ]", &sampled(256));
+    let ratio = ask(LAMPS, RATIO, &sampled(4096));
+    let below = ask(LAMPS, "R{\"lit\"}=? [ C<=1 ]", &sampled(4096));
     // Without the covariance, the ratio would have the errors of both its terms.
     let relative = |answer: &Answer| half_width(answer) / answer.estimate();
     assert!(relative(&ratio) < 0.25 * relative(&below), "{ratio}\n{below}");

@@ -12,7 +12,7 @@ use quasichain_engines::Estimate;
 
 use super::Combined;
 use crate::Error;
-use crate::findings::{Finding, Outcome, Reports};
+use crate::findings::{Finding, Outcome, Quantity, Reports, Sampled};
 
 /// In the delta method, the share of the error level that bounds the terms of second order.
 const SECOND_ORDER: f64 = 0.1;
@@ -45,6 +45,20 @@ pub(super) fn stricter(level: f64, share: f64) -> f64 {
 
 pub(super) fn half_width(bounds: Bounds) -> f64 {
     if bounds.is_exact() { 0.0 } else { (bounds.high - bounds.low) / 2.0 }
+}
+
+/// Rewards that cancel on nearly every path make their difference a rare event, although neither
+/// is one. This allows for as many missed paths as a probability's own interval does, each
+/// differing by twice the standard deviation of the reward.
+fn unseen_difference(sampled: &Sampled, reports: &Reports, level: f64) -> f64 {
+    if sampled.quantity != Quantity::Reward {
+        return 0.0;
+    }
+    let report = &reports[&sampled.report];
+    let variance = report.variance_per_sample(sampled.output);
+    let deviation = variance.max(sampled.path_variance.unwrap_or(0.0)).sqrt();
+    let paths = report.size() as f64 * report.replicates() as f64;
+    2.0 * deviation * -libm::log1p(-level) / paths
 }
 
 impl Combined {
@@ -125,7 +139,7 @@ impl Combined {
         level: f64,
     ) -> Option<(f64, Interval)> {
         let mut sums = vec![0.0; estimates.iter().flatten().next()?.replicate_values().len()];
-        let (mut below, mut above, mut separate) = (0.0, 0.0, 0.0);
+        let (mut below, mut above, mut separate, mut unseen) = (0.0, 0.0, 0.0, 0.0_f64);
         for ((leaf, estimate), &weight) in self.leaves.iter().zip(estimates).zip(weights) {
             if weight == 0.0 {
                 continue;
@@ -145,12 +159,16 @@ impl Combined {
                 let least = interval.unseen + interval.cut_off + estimate.truncation_error();
                 beyond = beyond.map(|room| (room - student).max(least.min(room)));
                 separate += weight.abs() * student;
+                unseen = unseen.max(weight.abs() * unseen_difference(sampled, reports, level));
             }
             let [down, up] = if weight > 0.0 { beyond } else { [beyond[1], beyond[0]] };
             (below, above) = (below + weight.abs() * down, above + weight.abs() * up);
         }
         let sum = Estimate::of_replicates(sums, level);
-        let (low, high) = (-sum.half_width() - below, sum.half_width() + above);
+        let several =
+            weights.iter().zip(estimates).filter(|(w, e)| **w != 0.0 && e.is_some()).count() > 1;
+        let spread = sum.half_width() + if several { unseen } else { 0.0 };
+        let (low, high) = (-spread - below, spread + above);
         let telling = sum.half_width() > CANCELLED * separate && (high - low).is_finite();
         telling.then_some((sum.std_error(), Interval { low, high }))
     }
