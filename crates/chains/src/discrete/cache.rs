@@ -1,13 +1,13 @@
 //! A bounded memory of the states that a block of chains has met.
 
 use std::hash::Hash;
+use std::ops::Range;
 
-use indexmap::IndexMap;
 use quasichain_simd::dispatch;
-use rustc_hash::FxBuildHasher;
 
 use super::Row;
 use super::histogram::{Histogram, STRETCH, is_word};
+use super::store::Store;
 use crate::ModelError;
 
 /// The cache is emptied when it holds this many states, successors and values together.
@@ -19,22 +19,9 @@ const SHORT_ROW: usize = 12;
 /// Runs shorter than this gain nothing from vectors.
 const LANES: usize = 16;
 
-/// Where a state's data lie. Each part is filled when it is first needed, so that no state is
-/// asked for a row that no chain uses.
-#[derive(Clone, Copy)]
-struct Slot<T> {
-    /// What the model noted about the state, and the start of its values.
-    facts: Option<(T, u32)>,
-    row_start: u32,
-    row_end: u32,
-}
-
-/// Rows, values and a note of type `T` for each state.
+/// Rows with their running sums, values and a note of type `T` for each state.
 pub(super) struct Cache<S, T> {
-    slots: IndexMap<S, Slot<T>, FxBuildHasher>,
-    successors: Vec<S>,
-    cumulative: Vec<f64>,
-    values: Vec<f64>,
+    store: Store<S, S, f64, T>,
     row: Row<S>,
     /// The [work](crate::BlockModel::work) of the look-ups and of what they missed.
     pub(super) work: f64,
@@ -42,14 +29,7 @@ pub(super) struct Cache<S, T> {
 
 impl<S, T> Default for Cache<S, T> {
     fn default() -> Self {
-        Self {
-            slots: IndexMap::default(),
-            successors: Vec::new(),
-            cumulative: Vec::new(),
-            values: Vec::new(),
-            row: Row::new(),
-            work: 0.0,
-        }
+        Self { store: Store::default(), row: Row::new(), work: 0.0 }
     }
 }
 
@@ -71,19 +51,16 @@ pub(super) trait Source<S, T> {
 impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
     #[inline]
     fn slot(&mut self, state: &S) -> usize {
-        self.work += lookup_work(self.slots.len());
-        self.slots.get_index_of(state).unwrap_or_else(|| self.insert(state))
+        self.work += lookup_work(self.store.rows.states());
+        self.store.find(state).unwrap_or_else(|| self.insert(state))
     }
 
     #[inline(never)]
     fn insert(&mut self, state: &S) -> usize {
-        if self.slots.len() + self.successors.len() + self.values.len() >= CAPACITY {
-            self.slots.clear();
-            self.successors.clear();
-            self.cumulative.clear();
-            self.values.clear();
+        if self.store.footprint() >= CAPACITY {
+            self.store.clear();
         }
-        self.slots.insert_full(state.clone(), Slot { facts: None, row_start: 0, row_end: 0 }).0
+        self.store.intern(state.clone()).0
     }
 
     /// The note on `state`, and a slice that starts with its values.
@@ -94,17 +71,12 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         state: &S,
     ) -> Result<(T, &[f64]), ModelError> {
         let index = self.slot(state);
-        let (note, start) = match self.slots[index].facts {
-            Some(facts) => facts,
-            None => {
-                let start = self.values.len() as u32;
-                self.row.clear();
-                let note = source.fill_facts(state, &mut self.row, &mut self.values)?;
-                self.work += source.row_work(self.row.entries().len());
-                *self.slots[index].facts.insert((note, start))
-            }
-        };
-        Ok((note, &self.values[start as usize..]))
+        self.store.facts(index, |state, values| {
+            self.row.clear();
+            let note = source.fill_facts(state, &mut self.row, values)?;
+            self.work += source.row_work(self.row.entries().len());
+            Ok(note)
+        })
     }
 
     /// The successors of `state` and their running sums.
@@ -114,22 +86,31 @@ impl<S: Clone + Eq + Hash, T: Copy> Cache<S, T> {
         source: &impl Source<S, T>,
         state: &S,
     ) -> Result<(&[S], &[f64]), ModelError> {
-        let mut index = self.slot(state);
-        if self.slots[index].row_end == 0 && self.successors.len() >= CAPACITY {
+        let index = self.slot(state);
+        let span = match self.store.rows.span(index) {
+            Some(span) => span,
+            None => self.list(source, state, index)?,
+        };
+        Ok((&self.store.rows.targets[span.clone()], &self.store.rows.weights[span]))
+    }
+
+    #[inline(never)]
+    fn list(
+        &mut self,
+        source: &impl Source<S, T>,
+        state: &S,
+        mut index: usize,
+    ) -> Result<Range<usize>, ModelError> {
+        if self.store.rows.targets.len() >= CAPACITY {
             // Rows are filled after their states are known, so they too can fill the cache.
             index = self.insert(state);
         }
-        let slot = &mut self.slots[index];
-        if slot.row_end == 0 {
-            source.fill_row(state, &mut self.row)?;
-            self.work += source.row_work(self.row.entries().len());
-            slot.row_start = self.successors.len() as u32;
-            self.successors.extend(self.row.entries().iter().map(|entry| entry.0.clone()));
-            self.cumulative.extend(self.row.cumulative());
-            slot.row_end = self.successors.len() as u32;
-        }
-        let range = slot.row_start as usize..slot.row_end as usize;
-        Ok((&self.successors[range.clone()], &self.cumulative[range]))
+        source.fill_row(state, &mut self.row)?;
+        self.work += source.row_work(self.row.entries().len());
+        let (start, rows) = (self.store.rows.targets.len(), &mut self.store.rows);
+        rows.targets.extend(self.row.entries().iter().map(|entry| entry.0.clone()));
+        rows.weights.extend(self.row.cumulative());
+        Ok(rows.close(index, start))
     }
 
     /// Moves each state to the successor that its uniform selects.

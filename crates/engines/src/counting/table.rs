@@ -4,10 +4,9 @@ use std::cmp::Ordering;
 use std::ops::Range;
 use std::slice;
 
-use indexmap::IndexSet;
 use quasichain_chains::ModelError;
+use quasichain_chains::discrete::store::Store;
 use quasichain_chains::discrete::{DiscreteModel, Row};
-use rustc_hash::FxBuildHasher;
 
 use super::net::{CERTAIN, threshold};
 
@@ -20,29 +19,18 @@ pub(super) const UNTAKEN: Id = Id::MAX;
 /// The `place` of a state that was added after the last [`Table::order_all`].
 pub(super) const UNPLACED: u32 = u32::MAX;
 
-/// What is known of a state. Values and rows are filled when a chain first needs them.
-#[derive(Clone, Copy)]
-struct Entry {
-    /// The step from which on the state stops a chain. Only valid once there are `values`.
-    stops_from: usize,
-    values: Option<u32>,
-    row_start: u32,
-    row_end: u32,
-}
-
 /// A cache: no result depends on what it holds, so replicates pass it on.
 pub(super) struct Table<'m, M: DiscreteModel> {
     model: &'m M,
     axes: usize,
     /// The number of values of a state.
     width: usize,
-    states: IndexSet<M::State, FxBuildHasher>,
-    entries: Vec<Entry>,
+    /// The weight of a transition is the threshold at which it ends, and the note on a state is
+    /// the step from which on it stops a chain.
+    known: Store<M::State, Id, i64, usize>,
     keys: Vec<f64>,
-    values: Vec<f64>,
+    /// The state that each transition leads to.
     successors: Vec<M::State>,
-    targets: Vec<Id>,
-    thresholds: Vec<i64>,
     /// Each state's position in `by_place`.
     places: Vec<u32>,
     by_place: Vec<Id>,
@@ -58,13 +46,9 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
             model,
             axes: shape.keys(),
             width: model.values(),
-            states: IndexSet::default(),
-            entries: Vec::new(),
+            known: Store::default(),
             keys: Vec::new(),
-            values: Vec::new(),
             successors: Vec::new(),
-            targets: Vec::new(),
-            thresholds: Vec::new(),
             places: Vec::new(),
             by_place: Vec::new(),
             row: Row::new(),
@@ -73,23 +57,23 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.entries.len()
+        self.known.rows.states()
     }
 
     /// The number of states, values and transitions held.
     pub(super) fn footprint(&self) -> usize {
-        self.entries.len() + self.values.len() + self.targets.len()
+        self.known.footprint()
     }
 
     pub(super) fn state(&self, id: Id) -> &M::State {
-        &self.states[id as usize]
+        self.known.state(id as usize)
     }
 
     pub(super) fn intern(&mut self, state: M::State) -> Result<Id, ModelError> {
-        let (index, new) = self.states.insert_full(state);
+        let (index, new) = self.known.intern(state);
         if new {
             let (state, mut scratch) =
-                (slice::from_ref(&self.states[index]), M::Scratch::default());
+                (slice::from_ref(self.known.state(index)), M::Scratch::default());
             for axis in 0..self.axes {
                 let mut key = [0.0];
                 self.model.key_block(&mut scratch, 0, state, axis, &mut key)?;
@@ -98,7 +82,6 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
                 }
                 self.keys.push(key[0]);
             }
-            self.entries.push(Entry { stops_from: 0, values: None, row_start: 0, row_end: 0 });
             self.places.push(UNPLACED);
         }
         Ok(index as Id)
@@ -106,76 +89,59 @@ impl<'m, M: DiscreteModel> Table<'m, M> {
 
     /// Numbers the target of a transition that was [`UNTAKEN`].
     pub(super) fn take(&mut self, transition: usize) -> Result<Id, ModelError> {
-        self.targets[transition] = self.intern(self.successors[transition].clone())?;
-        Ok(self.targets[transition])
+        self.known.rows.targets[transition] = self.intern(self.successors[transition].clone())?;
+        Ok(self.known.rows.targets[transition])
     }
 
     /// The step from which on a state stops a chain, and its values.
     #[inline]
     pub(super) fn inspect(&mut self, id: Id) -> Result<(usize, &[f64]), ModelError> {
-        let entry = &mut self.entries[id as usize];
-        let start = match entry.values {
-            Some(start) => start,
-            None => {
-                let start = self.values.len() as u32;
-                self.row.clear();
-                let stop = self.model.inspect(
-                    &self.states[id as usize],
-                    &mut self.row,
-                    &mut self.values,
-                )?;
-                self.work += self.model.row_work(self.row.entries().len());
-                entry.stops_from = stop.unwrap_or(usize::MAX);
-                *entry.values.insert(start)
-            }
-        };
-        Ok((entry.stops_from, &self.values[start as usize..][..self.width]))
+        let (stops_from, values) = self.known.facts(id as usize, |state, values| {
+            self.row.clear();
+            let stop = self.model.inspect(state, &mut self.row, values)?;
+            self.work += self.model.row_work(self.row.entries().len());
+            Ok(stop.unwrap_or(usize::MAX))
+        })?;
+        Ok((stops_from, &values[..self.width]))
     }
 
     /// Where the row of a state lies, for [`moves`](Self::moves).
     #[inline]
     pub(super) fn row(&mut self, id: Id) -> Result<Range<usize>, ModelError> {
-        let entry = self.entries[id as usize];
-        if entry.row_end == 0 {
-            self.list(id)
-        } else {
-            Ok(entry.row_start as usize..entry.row_end as usize)
-        }
+        self.known.rows.span(id as usize).map_or_else(|| self.list(id), Ok)
     }
 
     /// The successors of a row, and the thresholds between them.
     #[inline]
     pub(super) fn moves(&self, row: Range<usize>) -> (&[Id], &[i64]) {
-        (&self.targets[row.clone()], &self.thresholds[row.start..row.end - 1])
+        (&self.known.rows.targets[row.clone()], &self.known.rows.weights[row.start..row.end - 1])
     }
 
     #[inline(never)]
     fn list(&mut self, id: Id) -> Result<Range<usize>, ModelError> {
         let mut row = std::mem::take(&mut self.row);
-        self.model.row(&self.states[id as usize], &mut row)?;
+        self.model.row(self.known.state(id as usize), &mut row)?;
         self.work += self.model.row_work(row.entries().len());
         let range = self.store(&row)?;
         self.row = row;
-        let entry = &mut self.entries[id as usize];
-        (entry.row_start, entry.row_end) = (range.start as u32, range.end as u32);
-        Ok(range)
+        Ok(self.known.rows.close(id as usize, range.start))
     }
 
     /// Stores a distribution, without the states that no uniform selects.
     pub(super) fn store(&mut self, row: &Row<M::State>) -> Result<Range<usize>, ModelError> {
-        let (start, mut reached) = (self.targets.len(), 0);
+        let (start, mut reached) = (self.known.rows.targets.len(), 0);
         for ((state, _), sum) in row.entries().iter().zip(row.cumulative()) {
             if threshold(sum) > reached {
                 reached = threshold(sum);
                 self.successors.push(state.clone());
-                self.targets.push(UNTAKEN);
-                self.thresholds.push(reached);
+                self.known.rows.targets.push(UNTAKEN);
+                self.known.rows.weights.push(reached);
             }
         }
         if reached != CERTAIN {
             return Err(ModelError::new("a discrete model listed a row that is no distribution"));
         }
-        Ok(start..self.targets.len())
+        Ok(start..self.known.rows.targets.len())
     }
 
     /// An integer that orders states as their first key does.
