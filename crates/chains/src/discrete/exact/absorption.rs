@@ -177,6 +177,7 @@ fn infinities(
         return Ok(vec![[fails.clone(), vec![false; fails.len()]]; task.ranges.len()]);
     }
     rewards.extend(graph, &region.members, budget)?;
+    rewards.check(|_| true)?;
     let (closed, numbers) = (components.closed(budget)?, region.numbers());
     let mut parts = Vec::new();
     for [gains, losses] in &rewards.parts {
@@ -205,6 +206,7 @@ pub(super) fn rewards(
     let components = Components::new(graph.rows(), region, budget)?;
     let mut rewards = Rewards::new(task.rewards, outputs);
     rewards.extend(graph, &region.members, budget)?;
+    rewards.check(|_| true)?;
     let infinite = infinities(graph, task, region, &components, &mut rewards, budget)?;
     let closed = components.closed(budget)?;
     let is_open = |&state: &u32| {

@@ -74,6 +74,16 @@ impl Budget<'_> {
         Ok(())
     }
 
+    /// Runs `job` under a further limit of so much `work`.
+    pub(super) fn within<R>(&mut self, work: f64, job: impl FnOnce(&mut Self) -> R) -> R {
+        let limit = self.settings.work_limit;
+        self.settings.work_limit = limit.min(self.spent.saturating_add(work as u64));
+        self.next_check = 0;
+        let result = job(self);
+        self.settings.work_limit = limit;
+        result
+    }
+
     /// The error for work that has passed the limit, or is forecast to.
     pub(super) fn out_of_work(&mut self) -> ChainError {
         self.reach(ChainError::TooLarge { what: "operations", limit: self.settings.work_limit })
@@ -106,6 +116,11 @@ impl Budget<'_> {
     pub(super) fn is_parallel(&self, work: f64) -> bool {
         self.threads > 1 && work >= PARALLEL_WORK
     }
+}
+
+/// The factor by which a pass that jumps about among so many `states` is slowed by the caches.
+pub(super) fn slowdown(states: usize) -> f64 {
+    1.0 + 0.3 * f64::from((states >> 15 | 1).ilog2())
 }
 
 /// Whether `error` is a limit that was reached, and not a fault of the chain or the measure.

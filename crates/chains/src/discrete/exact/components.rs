@@ -1,6 +1,6 @@
 //! Strongly connected components, by which graph analysis finds what each state can reach.
 
-use super::budget::Budget;
+use super::budget::{Budget, slowdown};
 use super::graph::{Rows, moves};
 use super::region::{Region, Role};
 use crate::discrete::ChainError;
@@ -44,7 +44,7 @@ impl<'a> Components<'a> {
         let (states, starts, of) = (Vec::new(), vec![0], vec![0; rows.states()]);
         let mut this = Self { rows, region, states, starts, of };
         let (mut lowest, mut visits) = (vec![UNVISITED; rows.states()], 0);
-        let mut open = Vec::new();
+        let (mut open, visit_work) = (Vec::new(), 50.0 * slowdown(rows.states()));
         // A state, its number in the order of visits, and the successors still to look at.
         let mut path: Vec<(u32, u32, &[u32])> = Vec::new();
         for &root in &region.seen {
@@ -55,7 +55,9 @@ impl<'a> Components<'a> {
                     lowest[state as usize] = visits;
                     open.push(state);
                     path.push((state, visits, this.successors(state)));
-                    budget.spend(40.0 + TRANSITION_WORK * this.successors(state).len() as f64)?;
+                    budget.spend(
+                        visit_work + TRANSITION_WORK * this.successors(state).len() as f64,
+                    )?;
                 }
                 let Some((state, visit, rest)) = path.last_mut() else { break };
                 let mut low = lowest[*state as usize];

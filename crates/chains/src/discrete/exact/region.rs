@@ -68,7 +68,7 @@ pub(super) struct Region {
     ranks: Vec<(f32, u32)>,
     /// The frontier by whole ranks. A state stays behind in the ranks that it has bettered.
     queue: BTreeMap<u32, Vec<u32>>,
-    /// If set, states whose rows are faulty stay on the frontier, and are noted here.
+    /// If set, states that are faulty stay on the frontier, and are noted here.
     pub(super) faults: Option<Vec<(u32, ModelError)>>,
 }
 
@@ -238,10 +238,18 @@ impl Region {
             let role = match self.ends {
                 Ends::Nowhere => Role::Frontier,
                 Ends::Barred(measure) | Ends::GoalOrBarred(measure) => {
-                    match graph.place(measure, state)? {
-                        place if place.goal && self.ends != Ends::Barred(measure) => Role::Goal,
-                        place if place.allowed => Role::Frontier,
-                        _ => Role::Barred,
+                    match (graph.place(measure, state), &mut self.faults) {
+                        (Ok(place), _) if place.goal && self.ends != Ends::Barred(measure) => {
+                            Role::Goal
+                        }
+                        (Ok(place), _) if place.allowed => Role::Frontier,
+                        (Ok(_), _) => Role::Barred,
+                        // Under a limit on steps, a state can count without its row.
+                        (Err(fault), Some(faults)) if self.order == Order::LIKELIEST => {
+                            faults.push((state, fault));
+                            Role::Frontier
+                        }
+                        (Err(fault), _) => return Err(fault),
                     }
                 }
             };

@@ -5,6 +5,9 @@ use super::budget::Budget;
 use super::graph::Graph;
 use crate::ModelError;
 
+/// The most faulty rewards that keep an error of their own. Any others share the last.
+const FAULTS: usize = 16;
+
 /// A number for each position in a list of states. The zeros at either end take no memory.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Column {
@@ -49,11 +52,14 @@ pub(super) struct Rewards {
     states: usize,
     /// For each output, its positive part and its negative part.
     pub(super) parts: Vec<[Column; 2]>,
+    /// The positions whose rewards are faulty, and count as 0, each with its error. That is an
+    /// error of the measure only if the measure gives weight to the state.
+    pub(super) faults: Vec<(Column, ModelError)>,
 }
 
 impl Rewards {
     pub(super) fn new(measure: usize, outputs: usize) -> Self {
-        Self { measure, states: 0, parts: vec![Default::default(); outputs] }
+        Self { measure, states: 0, parts: vec![Default::default(); outputs], faults: Vec::new() }
     }
 
     /// The tolerance for each of two `parts`. If both are there, their difference may be far smaller.
@@ -62,6 +68,17 @@ impl Rewards {
             return tolerance;
         }
         Tolerance { relative: tolerance.relative * 1e-4, absolute: tolerance.absolute / 2.0 }
+    }
+
+    /// Fails if a reward is faulty at a position that `has_weight`.
+    pub(super) fn check(&self, has_weight: impl Fn(usize) -> bool) -> Result<(), ModelError> {
+        let counts = |column: &Column| {
+            (column.first..).zip(&column.values).any(|(at, &v)| v > 0.0 && has_weight(at))
+        };
+        self.faults
+            .iter()
+            .find(|fault| counts(&fault.0))
+            .map_or(Ok(()), |fault| Err(fault.1.clone()))
     }
 
     /// Evaluates the rewards of those `states` that are new since the last call.
@@ -74,7 +91,14 @@ impl Rewards {
         let mut values = Vec::new();
         while let Some(&state) = states.get(self.states) {
             values.clear();
-            graph.rewards(self.measure, state, &mut values)?;
+            if let Err(fault) = graph.rewards(self.measure, state, &mut values) {
+                if self.faults.len() < FAULTS {
+                    self.faults.push((Column::default(), fault));
+                }
+                self.faults.iter_mut().rev().take(1).for_each(|f| f.0.push(self.states, 1.0));
+                values.clear();
+                budget.spend(1000.0)?;
+            }
             for ([gains, losses], &value) in self.parts.iter_mut().zip(&values) {
                 gains.push(self.states, value);
                 losses.push(self.states, -value);

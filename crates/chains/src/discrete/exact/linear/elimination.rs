@@ -21,8 +21,8 @@ const MAX_FILL: usize = 30_000_000;
 /// in a substitution.
 const SETUP_WORK: f64 = 50.0;
 const PIVOT_WORK: f64 = 200.0;
-const USER_WORK: f64 = 40.0;
-const TERM_WORK: f64 = 2.0;
+const USER_WORK: f64 = 60.0;
+const TERM_WORK: f64 = 3.0;
 
 #[derive(Default)]
 struct Equation {

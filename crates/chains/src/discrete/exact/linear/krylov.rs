@@ -4,15 +4,12 @@
 //! the two have the same diagonal. Eisenstat's trick then folds the product with the system into
 //! the two substitutions.
 
-use quasichain_simd::dispatch;
-
 use super::system::{System, Triangle};
+use super::vectors::{measure, subtract, sum, update};
 use super::{Halt, Race};
 use crate::discrete::ChainError;
-use crate::discrete::exact::budget::Budget;
+use crate::discrete::exact::budget::{Budget, slowdown};
 use crate::discrete::survey::uniform;
-
-const LANES: usize = 8;
 
 /// The pivots ignore rows with more terms than this, which gain little from them.
 const LONG: usize = 64;
@@ -20,9 +17,6 @@ const LONG: usize = 64;
 /// The terms that one thread takes at a time, and the most between two looks at the budget.
 const SHARE: usize = 8192;
 const STAGE: usize = 1 << 20;
-
-/// The entries of a vector that one thread takes at a time.
-const CHUNK: usize = 16384;
 
 /// The least cosine that the second half of an iteration goes by (Sleijpen and van der Vorst).
 const LEAST_COSINE: f64 = 0.7;
@@ -79,6 +73,12 @@ impl<'a> Krylov<'a> {
         Ok(Self { system, inverse: pivots, excess, stages, seed: 0 })
     }
 
+    /// One unknown of a substitution, where `x` starts at unknown number `offset`.
+    #[inline(always)]
+    fn unknown(&self, side: &Triangle, row: usize, known: f64, x: &[f64], offset: usize) -> f64 {
+        known + self.inverse[row] * product(side, row, x, offset)
+    }
+
     /// Solves (I − D⁻¹ side) x = `known(row)`, from the first row on or from the last.
     fn substitute(
         &self,
@@ -88,16 +88,15 @@ impl<'a> Krylov<'a> {
         budget: &mut Budget,
     ) -> Result<f64, ChainError> {
         let side = if upwards { &self.system.upper } else { &self.system.lower };
-        let term_work = if self.system.terms() > 1 << 21 { 0.9 } else { 0.7 };
+        let term_work = if self.system.terms() > 1 << 21 { 1.2 } else { 0.9 };
+        let row_work = 2.0 * slowdown(self.system.len());
         let mut all = 0.0;
         for index in 0..self.stages.len() {
             let (first, end, is_wide) =
                 self.stages[if upwards { self.stages.len() - 1 - index } else { index }];
-            let work =
-                (term_work * side.terms(first..end) as f64 + 1.5 * (end - first) as f64).ceil();
-            let value = |row, x: &[f64], offset| {
-                known(row) + self.inverse[row] * product(side, row, x, offset)
-            };
+            let work = (term_work * side.terms(first..end) as f64
+                + row_work * (end - first) as f64)
+                .ceil();
             if is_wide && budget.is_parallel(work) {
                 let (before, rest) = x.split_at_mut(first);
                 let (stage, after) = rest.split_at_mut(end - first);
@@ -107,15 +106,19 @@ impl<'a> Krylov<'a> {
                     work,
                     stage.chunks_mut(rows).zip((first..).step_by(rows)),
                     |(x, first)| {
-                        x.iter_mut()
-                            .zip(*first..)
-                            .for_each(|(x, row)| *x = value(row, solved, offset));
+                        x.iter_mut().zip(*first..).for_each(|(x, row)| {
+                            *x = self.unknown(side, row, known(row), solved, offset)
+                        });
                     },
                 );
             } else if upwards {
-                (first..end).rev().for_each(|row| x[row] = value(row, x, 0));
+                for row in (first..end).rev() {
+                    x[row] = self.unknown(side, row, known(row), x, 0);
+                }
             } else {
-                (first..end).for_each(|row| x[row] = value(row, x, 0));
+                for row in first..end {
+                    x[row] = self.unknown(side, row, known(row), x, 0);
+                }
             }
             budget.spend(work)?;
             all += work;
@@ -241,64 +244,4 @@ fn product(side: &Triangle, row: usize, x: &[f64], offset: usize) -> f64 {
     last.iter()
         .zip(rest)
         .fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, pair| sum + term(pair))
-}
-
-/// Runs `job(first, chunk)` on each chunk of `vector`, and adds up what it returns, in order.
-#[inline(always)]
-fn update<const N: usize>(
-    vector: &mut [f64],
-    budget: &Budget,
-    job: impl Fn(usize, &mut [f64]) -> [f64; N] + Sync,
-) -> [f64; N] {
-    let (work, mut parts) =
-        (0.5 * vector.len() as f64, vec![[0.0; N]; vector.len().div_ceil(CHUNK)]);
-    let chunks = vector.chunks_mut(CHUNK).zip((0..).step_by(CHUNK)).zip(&mut parts);
-    budget.for_each(work, chunks, |((chunk, first), part)| {
-        **part = dispatch(
-            #[inline(always)]
-            || job(*first, chunk),
-        );
-    });
-    std::array::from_fn(|index| parts.iter().map(|part| part[index]).sum())
-}
-
-/// Changes the residual, and returns its product with `shadow` and an estimate of its largest
-/// scaled entry: the 8-norm, which is a sum and so can be taken in parts.
-#[inline(always)]
-fn measure(
-    residual: &mut [f64],
-    shadow: &[f64],
-    scale: &[f64],
-    budget: &Budget,
-    change: impl Fn(usize, &mut [f64]) + Sync,
-) -> [f64; 2] {
-    let [rho, power] = update(residual, budget, |at, r| {
-        change(at, r);
-        let square = |x: f64| x * x;
-        let power =
-            sum([&*r, &scale[at..]], |[r, s]| square(square(square((r * s).abs() + 1e-30))));
-        [sum([&*r, &shadow[at..]], |[r, shadow]| r * shadow), power]
-    });
-    [rho, power.sqrt().sqrt().sqrt()]
-}
-
-#[inline(always)]
-fn subtract(vector: &mut [f64], factor: f64, other: &[f64]) {
-    vector.iter_mut().zip(other).for_each(|(x, other)| *x -= factor * other);
-}
-
-/// The sum of `term` over the entries of the first of `vectors` and their partners, lane by lane.
-#[inline(always)]
-fn sum<const N: usize>(vectors: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> f64 {
-    let length = vectors[0].len();
-    let chunks = vectors.map(|vector| vector[..length].as_chunks::<LANES>().0);
-    let mut sums = [0.0; LANES];
-    for index in 0..length / LANES {
-        let entries: [&[f64; LANES]; N] = std::array::from_fn(|vector| &chunks[vector][index]);
-        for (lane, sum) in sums.iter_mut().enumerate() {
-            *sum += term(std::array::from_fn(|vector| entries[vector][lane]));
-        }
-    }
-    let rest = (length - length % LANES..length).map(|at| term(vectors.map(|vector| vector[at])));
-    sums.into_iter().chain(rest).sum()
 }

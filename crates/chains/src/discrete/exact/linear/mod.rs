@@ -8,6 +8,7 @@ mod certificate;
 mod elimination;
 mod krylov;
 mod system;
+mod vectors;
 
 use certificate::Certifier;
 use elimination::Elimination;

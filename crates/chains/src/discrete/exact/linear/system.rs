@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::discrete::ChainError;
-use crate::discrete::exact::budget::Budget;
+use crate::discrete::exact::budget::{Budget, slowdown};
 use crate::discrete::exact::double::Double;
 use crate::discrete::exact::graph::{Rows, moves};
 
@@ -80,7 +80,7 @@ impl System {
             order[index] = (level, before, later.len() as u32, state);
             later.drain(..).for_each(|at| order[at].0 = order[at].0.max(level + 1));
             longest = longest.max(targets.len());
-            budget.spend(80.0 + 4.0 * targets.len() as f64)?;
+            budget.spend(80.0 * slowdown(members.len()) + 3.0 * targets.len() as f64)?;
         }
         // Rows of equal lengths in a run let the processor predict the ends of their loops.
         let mut levels = vec![0; order.iter().map(|row| row.0 as usize + 2).max().unwrap_or(1)];
@@ -118,7 +118,9 @@ impl System {
             upper.starts.push(upper.targets.len() as u32);
             exits.push(exit.high);
             totals.push(exit.high + within);
-            budget.spend(40.0 + 6.0 * rows.row(state as usize).0.len() as f64)?;
+            budget.spend(
+                80.0 * slowdown(members.len()) + 5.0 * rows.row(state as usize).0.len() as f64,
+            )?;
         }
         Ok(Self { states, positions, lower, upper, exits, totals, levels, longest })
     }

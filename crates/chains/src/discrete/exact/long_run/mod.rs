@@ -26,6 +26,9 @@ use crate::ModelError;
 /// The size of the first region. It is ample, so that a second mode of the chain is likely in it.
 const FIRST_SIZE: usize = 8192;
 
+/// The most work that goes into a proof, once a part meets the tolerance under its assumption.
+const PROOF_WORK: f64 = 6e9;
+
 /// A path that leaves the region is taken to be back within this many times the longest mean time
 /// from a listed state.
 const RETURN_FACTOR: f64 = 100.0;
@@ -78,9 +81,17 @@ pub(super) fn solve(
             let is_due = is_met || !is_promising || !has_grown;
             if let Some(mut whole) = whole.take_if(|_| is_due && !part.is_complete()) {
                 let hope = graph.hope();
-                whole.try_grow(graph, hope, soon(budget, 0.5), budget)?;
-                if whole.is_complete() {
-                    let proved = answer(graph, &whole, budget)?;
+                let proved =
+                    budget.within(if is_met { PROOF_WORK } else { f64::INFINITY }, |budget| {
+                        whole.try_grow(
+                            graph,
+                            hope,
+                            soon(budget, if is_met { 0.25 } else { 0.5 }),
+                            budget,
+                        )?;
+                        whole.is_complete().then(|| answer(graph, &whole, budget)).transpose()
+                    })?;
+                if let Some(proved) = proved {
                     if !is_met || budget.reached.is_none() {
                         *best = Some(proved);
                     }
@@ -113,6 +124,7 @@ pub(super) fn averages(
     let classes = Classes::new(rows, region, &components, budget)?;
     let cycles = classes.cycles(budget)?;
     let mut cycles = Cycles::new(&classes, &cycles, tolerance, budget)?;
+    rewards.check(|at| cycles.accepted[classes.component(region.members[at])])?;
     let ending = classes.ending(&cycles.accepted, wanted, budget)?;
     let mut solver = Solver::new(&ending);
 

@@ -51,7 +51,7 @@ pub(super) fn run(
     let rows = 0..matrix.rows();
     let work = 30.0 + matrix.work(&rows) + 0.15 * size as f64;
 
-    let (mut watch, mut step, mut drained, mut settled) = (Watch::new(0, budget), 0, 0.0, None);
+    let (mut watch, mut step, mut drained, mut settled) = (Watch::new(0), 0, 0.0, None);
     loop {
         let is_last = series.begin(step, budget)?;
         if let Some(start) = start {

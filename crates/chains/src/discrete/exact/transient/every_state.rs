@@ -32,6 +32,7 @@ pub(crate) fn from_every_state(
         plan.problem.accuracy = accuracy;
         let Plan { problem, outputs, .. } = &plan;
         let outcome = terms(graph, &region, problem, budget)?;
+        plan.check(&outcome)?;
         let mut values = Vec::with_capacity(region.seen.len() * scales.len());
         for &state in &region.seen {
             let position = problem.projection.position(state);

@@ -61,7 +61,7 @@ pub(super) fn run(
     let negligible = (allowance / (256.0 * size as f64 * (last + 1.0).min(MOST_STEPS))).max(1e-300);
     let deadline = budget.spent() as f64 + quota;
     let mut stepper = Stepper::new(problem, &now, negligible, budget)?;
-    let (mut watch, leak) = (Watch::new(step, budget), problem.leak().filter(|_| can_grow));
+    let (mut watch, leak) = (Watch::new(step), problem.leak().filter(|_| can_grow));
     let each = each.max((stepper.matrix.depth + 3) as f64 * ROUNDING);
     let least = now.iter().copied().filter(|&p| p > 0.0).fold(negligible, f64::min);
     let underflow = (problem.projection.transitions() + size) as f64 * 1e-323;

@@ -37,7 +37,7 @@ use crate::ModelError;
 /// The size of the first region.
 const FIRST_SIZE: usize = 32;
 
-/// A faulty row is an error if more probability than this gets to it.
+/// A fault of a CTMC is an error if more probability than this gets to it.
 const FAULT_PROBABILITY: f64 = 1e-40;
 
 const UNLISTED_REWARDS: &str = "no state that was left out has a larger reward than those listed";
@@ -198,6 +198,7 @@ impl<'a> Growth<'a> {
             self.check_faults(&flows, FAULT_PROBABILITY)?;
             match pass {
                 Pass::Done(outcome) => {
+                    plan.check(&outcome)?;
                     let mut round = Round { plan, outcome, settled, is_cut_short: false };
                     let leak = round.term(round.plan.problem.leak());
                     round.is_cut_short = leak.value > accuracy.allowance / 2.0;
@@ -234,7 +235,7 @@ impl<'a> Growth<'a> {
         Ok(())
     }
 
-    /// Fails if more than `most` flows into a state whose row is faulty.
+    /// Fails if more than `most` flows into a faulty state.
     fn check_faults(&self, flows: &[(u32, f64)], most: f64) -> Result<(), ModelError> {
         let is_met = |state| flows.iter().any(|flow| flow.0 == state && flow.1 > most);
         let mut faults = self.region.faults.iter().flatten();

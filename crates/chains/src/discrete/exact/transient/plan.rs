@@ -1,6 +1,7 @@
 //! How measures with a time bound are made of terms.
 
-use super::problem::{ALIVE, Accuracy, Problem};
+use super::FAULT_PROBABILITY;
+use super::problem::{ALIVE, Accuracy, Outcome, Problem};
 use super::projection::{LEAK, Projection, TO_FAILURE, TO_GOAL};
 use crate::ModelError;
 use crate::discrete::Time;
@@ -143,11 +144,24 @@ pub(super) struct Plan {
     pub(super) outputs: Vec<Vec<Output>>,
     /// The leak by the time of the whole distribution.
     pub(super) law_leak: Option<usize>,
+    /// The terms that measure the weight of states whose rewards are faulty, with the errors.
+    faults: Vec<(usize, ModelError)>,
     /// [`Settled::certain`] by state number, if any can be.
     certain: Vec<u32>,
 }
 
 impl Plan {
+    /// Fails if `outcome` gives weight to a faulty reward.
+    pub(super) fn check(&self, outcome: &Outcome) -> Result<(), ModelError> {
+        let least = if self.problem.projection.discrete { 0.0 } else { FAULT_PROBABILITY };
+        let has_weight =
+            |term: usize| outcome.terms[term].iter().any(|weight| weight.value > least);
+        self.faults
+            .iter()
+            .find(|fault| has_weight(fault.0))
+            .map_or(Ok(()), |fault| Err(fault.1.clone()))
+    }
+
     /// What is settled for a path that starts in `state`.
     pub(super) fn settled(&self, region: &Region, state: u32) -> Settled {
         let ended = self.problem.projection.position(state).is_none();
@@ -206,12 +220,13 @@ impl<'a> Planner<'a> {
         }
         let projection = Projection::new(graph.rows(), region, states, self.discrete, budget)?;
         let mut problem = Problem::new(projection, self.law, accuracy);
+        let mut faults = Vec::new();
         let outputs = match self.mode {
-            Mode::Rewards => self.reward_outputs(graph, &mut problem, budget)?,
+            Mode::Rewards => self.reward_outputs(graph, &mut problem, &mut faults, budget)?,
             _ => self.event_outputs(graph, &mut problem, budget)?,
         };
         let law_leak = self.law.and_then(|time| problem.term(LEAK, time, true));
-        Ok(Plan { problem, outputs, law_leak, certain })
+        Ok(Plan { problem, outputs, law_leak, faults, certain })
     }
 
     fn event_outputs(
@@ -247,6 +262,7 @@ impl<'a> Planner<'a> {
         &mut self,
         graph: &dyn Graph,
         problem: &mut Problem,
+        faults: &mut Vec<(usize, ModelError)>,
         budget: &mut Budget,
     ) -> Result<Vec<Vec<Output>>, ModelError> {
         let mut columns: Vec<((usize, bool), Vec<[usize; 2]>)> = Vec::new();
@@ -264,21 +280,27 @@ impl<'a> Planner<'a> {
             // The average of a DTMC is over steps 1 to t: a sum of what the next step will earn.
             let average = matches!(task.kind, Kind::Average(_));
             let key = (task.rewards, average && self.discrete);
+            let integral = !matches!(task.kind, Kind::Instantaneous(_));
+            let add = |problem: &mut Problem, part: &Column| {
+                problem.column(if key.1 {
+                    problem.projection.after_step(part)
+                } else {
+                    part.clone()
+                })
+            };
             let index = columns.iter().position(|known| known.0 == key).unwrap_or_else(|| {
-                let mut add = |part: &Column| {
-                    problem.column(if key.1 {
-                        problem.projection.after_step(part)
-                    } else {
-                        part.clone()
-                    })
-                };
-                columns.push((
-                    key,
-                    rewards.parts.iter().map(|p| p.each_ref().map(&mut add)).collect(),
-                ));
+                let parts = rewards
+                    .parts
+                    .iter()
+                    .map(|parts| parts.each_ref().map(|part| add(problem, part)));
+                columns.push((key, parts.collect()));
                 columns.len() - 1
             });
-            let integral = !matches!(task.kind, Kind::Instantaneous(_));
+            for (states, error) in &rewards.faults {
+                let column = add(problem, states);
+                faults
+                    .extend(problem.term(column, time, integral).map(|term| (term, error.clone())));
+            }
             let leak = problem.term(LEAK, last, true);
             let all = columns[index].1.iter().zip(&rewards.parts).zip(&task.ranges);
             let output = |((columns, parts), &known): ((&[usize; 2], _), _)| {

@@ -267,17 +267,13 @@ pub(super) struct Watch {
     pub(super) next: usize,
     /// The last test's step, and by what factor it failed.
     earlier: Option<(usize, f64)>,
-    /// The work after which steps that cannot all be paid for go on only if settling is in sight.
-    speculation: f64,
+    /// How many tests in a row have forecast more steps than can be paid for.
+    hopeless: usize,
 }
 
 impl Watch {
-    pub(super) fn new(step: usize, budget: &Budget) -> Self {
-        Self {
-            next: step + 16,
-            earlier: None,
-            speculation: budget.settings.work_limit as f64 / 4.0,
-        }
+    pub(super) fn new(step: usize) -> Self {
+        Self { next: step + 16, earlier: None, hopeless: 0 }
     }
 
     /// Notes that the test at `step` failed by a factor of `excess`. Fails if the forecast is that
@@ -297,7 +293,9 @@ impl Watch {
             steps =
                 steps.min((step - then) as f64 * libm::log(excess) / libm::log(before / excess));
         }
-        if steps * work > budget.left() && budget.spent() as f64 > self.speculation {
+        self.hopeless = if steps * work > budget.left() { self.hopeless + 1 } else { 0 };
+        // A chain may show no sign of settling at first, so it gets a quarter of the limit to do so.
+        if self.hopeless >= 3 && step as f64 * work > budget.settings.work_limit as f64 / 4.0 {
             return Err(budget.out_of_work());
         }
         Ok(())

@@ -118,8 +118,8 @@ impl Sliced {
         let long = self.long_rows(rows);
         let long = long.first().zip(long.last()).map_or(0, |(a, b)| b.1.end - a.1.start);
         // Memory is slower than the caches.
-        let group = if self.groups.len() > 1 << 18 { 5.0 } else { 2.5 };
-        group * (short + long) as f64 + 0.3 * rows.len() as f64
+        let group = if self.groups.len() > 1 << 18 { 6.0 } else { 3.5 };
+        group * (short + long) as f64 + 0.6 * rows.len() as f64
     }
 
     fn long_rows(&self, rows: &Range<usize>) -> &[(usize, Range<usize>)] {
@@ -131,9 +131,16 @@ impl Sliced {
     #[inline(always)]
     pub(super) fn multiply(&self, vector: &[f64], first: usize, product: &mut [f64]) {
         let rows = first..first + product.len();
-        let mask = (self.rows().next_power_of_two() - 1) as u32;
         let own = self.diagonal[rows.clone()].iter().zip(&vector[rows.clone()]);
         product.iter_mut().zip(own).for_each(|(sum, (weight, own))| *sum = weight * own);
+        self.add_others(vector, rows, product);
+    }
+
+    /// Adds the entries off the diagonal. Loads limit the speed here, and this is kept out of the
+    /// wider instruction sets because their gathers are slower than plain loads on many processors.
+    #[inline(never)]
+    fn add_others(&self, vector: &[f64], rows: Range<usize>, product: &mut [f64]) {
+        let (first, mask) = (rows.start, (self.rows().next_power_of_two() - 1) as u32);
         let mut slices =
             self.lanes[first / LANES..].iter().zip(self.starts[first / LANES..].windows(2));
         for band in product.as_chunks_mut::<BAND>().0 {
