@@ -143,7 +143,7 @@ fn iteration_proves_its_bounds_for_large_and_tiny_values() {
     let (inside, top) = (Set::new(|s: &[u32; 2]| s[0] > 0), Set::new(|s: &[u32; 2]| s[0] == 30));
     let wins = 8.0 / (pow(9.0, 30.0) - 1.0);
     check(&chain, Measure::until(0.0, FOREVER, inside, top.clone()), wins);
-    let ends = Set::new(|s: &[u32; 2]| s[0] % 30 == 0);
+    let ends = Set::new(|s: &[u32; 2]| s[0].is_multiple_of(30));
     check(&chain, Measure::reward_until(ends, [Reward::new(|_| 1.0)]), (1.0 - 30.0 * wins) / 0.8);
     let full = 8.0 / (pow(9.0, 31.0) - 1.0);
     check(&chain, Measure::long_run([Reward::indicator(top)]), full);
@@ -294,4 +294,40 @@ fn a_faulty_reward_counts_only_where_the_measure_weighs_it() {
         let error = solver().solve(&counter, &measure).unwrap_err();
         assert!(error.to_string().contains("state 0 is inf"), "{error}");
     }
+}
+
+#[test]
+fn steady_state_is_found_far_from_the_start_behind_a_fast_switch() {
+    let overloaded = FnChain::ctmc((0_u32, false), |&(n, on), row| {
+        row.push(((n + 1).min(1500), on), 2.0);
+        row.push((n.saturating_sub(1), on), 1.0);
+        row.push((n, !on), 1e6);
+    });
+    let full = Reward::indicator(Set::new(|state: &(u32, bool)| state.0 == 1500));
+    check(&overloaded, Measure::long_run([full]), 0.5);
+}
+
+#[test]
+fn a_part_that_is_left_for_good_is_not_taken_for_a_class() {
+    let mortal = FnChain::ctmc((0_u32, true), |&(n, up), row| {
+        row.push((n + 1, up), 1.0);
+        row.push((n.saturating_sub(1), up), if up { 2.0 } else { 0.0 });
+        row.push((n, false), 1e-9);
+    });
+    let up = [Measure::long_run([Reward::indicator(Set::new(|state: &(u32, bool)| state.1))])];
+    let rough = ExactSolver::new().relative_tolerance(1e-2).work_limit(200_000_000);
+    assert_eq!(
+        rough.solve_all(&mortal, &up, &Interrupt::default()).remove(0).unwrap().lower(0),
+        0.0
+    );
+}
+
+#[test]
+fn bounds_allow_for_the_rounding_of_a_window_and_for_underflow() {
+    let decay = FnChain::ctmc(0_u32, |&n, row| row.push(1, f64::from(n == 0)));
+    let stays = Measure::until(0.3, 500.1, Set::all(), at(1)).complement();
+    let solution = ExactSolver::new().relative_tolerance(1e-15).solve(&decay, &stays).unwrap();
+    assert!(solution.lower(0) <= exp(-500.1) && exp(-500.1) <= solution.upper(0), "{solution:?}");
+    let faint = Measure::instantaneous(100.0, [Reward::new(|&n| 1e-300 * f64::from(n == 0))]);
+    assert!(solver().solve(&decay, &faint).unwrap().upper(0) > 0.0);
 }

@@ -60,7 +60,7 @@ pub(super) fn sum<const N: usize>(vectors: [&[f64]; N], term: impl Fn([f64; N]) 
     let chunks = vectors.map(|vector| vector[..length].as_chunks::<LANES>().0);
     let mut sums = [0.0; LANES];
     for index in 0..length / LANES {
-        let entries: [&[f64; LANES]; N] = std::array::from_fn(|vector| &chunks[vector][index]);
+        let entries = chunks.map(|chunks| &chunks[index]);
         for (lane, sum) in sums.iter_mut().enumerate() {
             *sum += term(std::array::from_fn(|vector| entries[vector][lane]));
         }

@@ -1,13 +1,13 @@
 //! The closed classes of a region, and the chances of ending up in each.
 
+use super::walk::Walk;
 use crate::discrete::ChainError;
 use crate::discrete::exact::bounds::{Bounds, Tolerance};
 use crate::discrete::exact::budget::Budget;
 use crate::discrete::exact::components::Components;
-use crate::discrete::exact::graph::{Rows, moves};
+use crate::discrete::exact::graph::Rows;
 use crate::discrete::exact::linear::{Solver, System};
 use crate::discrete::exact::region::{Region, Role};
-use crate::discrete::survey::uniform;
 
 /// Stands for the reference state of a component that has none.
 pub(super) const NO_STATE: u32 = u32::MAX;
@@ -15,7 +15,7 @@ pub(super) const NO_STATE: u32 = u32::MAX;
 /// The components that are closed classes, or may stand in for one.
 pub(super) struct Classes<'a> {
     pub(super) rows: &'a Rows,
-    region: &'a Region,
+    pub(super) region: &'a Region,
     pub(super) components: &'a Components<'a>,
     /// The position of each member among the members.
     pub(super) numbers: Vec<u32>,
@@ -30,6 +30,7 @@ impl<'a> Classes<'a> {
         rows: &'a Rows,
         region: &'a Region,
         components: &'a Components<'a>,
+        walk: Walk,
         budget: &mut Budget,
     ) -> Result<Self, ChainError> {
         let by_state = components.closed(budget)?;
@@ -41,7 +42,7 @@ impl<'a> Classes<'a> {
         for (index, reference) in references.iter_mut().enumerate() {
             let states = components.component(index);
             if states.len() > 1 && (closed[index] || !is_transient[first(index)]) {
-                walk(rows, &components.of, states, &mut visits, budget)?;
+                walk.count(rows, &components.of, states, &mut visits, budget)?;
                 *reference =
                     *states.iter().rev().max_by_key(|&&s| visits[s as usize]).unwrap_or(&NO_STATE);
             }
@@ -125,34 +126,4 @@ impl<'a> Classes<'a> {
         };
         Ok(wanted.iter().map(mean).collect())
     }
-}
-
-/// Counts the `visits` of a fixed pseudo-random path within one component. Cycles through the state
-/// that it visits most are short, which is what makes their equations well conditioned.
-fn walk(
-    rows: &Rows,
-    components: &[u32],
-    states: &[u32],
-    visits: &mut [u32],
-    budget: &mut Budget,
-) -> Result<(), ChainError> {
-    let (mut state, mut seed) = (states[0], 0);
-    let jumps = (8 * states.len()).min(2 * states.len() + 100_000);
-    for jump in 0..jumps {
-        let own = components[state as usize];
-        let row = moves(rows, state).filter(|to| to.0 != state && components[to.0 as usize] == own);
-        let mut left = uniform(&mut seed) * row.clone().map(|to| to.1).sum::<f64>();
-        let work = 15.0 + 3.0 * rows.row(state as usize).0.len() as f64;
-        let mut next = state;
-        for (to, weight) in row {
-            (next, left) = (to, left - weight);
-            if left < 0.0 {
-                break;
-            }
-        }
-        state = next;
-        visits[state as usize] += u32::from(4 * jump >= jumps);
-        budget.spend(work)?;
-    }
-    Ok(())
 }

@@ -7,7 +7,12 @@ use crate::discrete::exact::bounds::{Bounds, Tolerance};
 use crate::discrete::exact::budget::Budget;
 use crate::discrete::exact::graph::moves;
 use crate::discrete::exact::linear::{Solver, System};
+use crate::discrete::exact::region::Role;
 use crate::discrete::exact::rewards::Column;
+
+/// Near the frontier, some members have no listed way back. If a cycle goes to such members this
+/// many times as often as to the frontier, they are not near it, and may well have no way back.
+const STRAY_FACTOR: f64 = 1e6;
 
 /// The cycles of all classes.
 pub(super) struct Cycles<'a> {
@@ -38,23 +43,40 @@ impl<'a> Cycles<'a> {
         if open.is_empty() {
             return Ok(cycles);
         }
-        let leaves = |&from: &u32| {
-            let out = moves(classes.rows, from)
-                .filter(|to| classes.component(to.0) != classes.component(from));
-            out.map(|to| to.1).sum()
-        };
-        let exits: Vec<f64> = system.states.iter().map(leaves).collect();
         let positions: Vec<usize> = open.iter().filter_map(|&index| cycles.start(index)).collect();
         let lengths = cycles.lengths(tolerance, budget)?.to_vec();
-        let rough = Tolerance { relative: 0.25, absolute: 0.0 };
-        let leaks = cycles.solver.solve(&exits, &positions, rough, budget)?;
+        // The chance that a cycle ends by a transition to another component's state of this role.
+        let mut leaving = |role: Role| {
+            let exit = |&from: &u32| {
+                let is_exit = |to: u32| {
+                    classes.region.role(to) == role
+                        && classes.component(to) != classes.component(from)
+                };
+                moves(classes.rows, from).filter(|to| is_exit(to.0)).map(|to| to.1).sum()
+            };
+            let exits: Vec<f64> = system.states.iter().map(exit).collect();
+            let earning = |at: &usize| {
+                let states = classes.components.component(classes.component(system.states[*at]));
+                states.iter().filter_map(|&state| system.position(state)).any(|at| exits[at] > 0.0)
+            };
+            let wanted: Vec<usize> = positions.iter().copied().filter(earning).collect();
+            cycles.solver.solve(
+                &exits,
+                &wanted,
+                Tolerance { relative: 0.25, absolute: 0.0 },
+                budget,
+            )
+        };
+        let (leaks, strays) = (leaving(Role::Frontier)?, leaving(Role::Member)?);
         let mut is_seldom_left = vec![false; classes.closed.len()];
         for (&index, &start) in open.iter().zip(&positions) {
             let states = classes.components.component(index).iter();
             let times =
                 states.filter_map(|&state| system.position(state)).map(|at| lengths[at].value);
-            cycles.away[index] = leaks[start].upper * RETURN_FACTOR * times.fold(0.0, f64::max);
-            is_seldom_left[index] = cycles.away[index] < lengths[start].lower;
+            let (leak, stray) = (leaks[start].upper, strays[start].upper);
+            cycles.away[index] = (leak + stray) * RETURN_FACTOR * times.fold(0.0, f64::max);
+            is_seldom_left[index] = cycles.away[index] < lengths[start].lower
+                && strays[start].lower <= STRAY_FACTOR * leak;
         }
         // A component that can reach a class is left for good, however seldom.
         let accept = |index: usize, below: Option<bool>| {

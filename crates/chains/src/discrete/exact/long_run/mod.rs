@@ -9,9 +9,11 @@
 
 mod classes;
 mod cycles;
+mod walk;
 
 use classes::Classes;
 use cycles::Cycles;
+use walk::Walk;
 
 use super::bounds::{Bounds, Tolerance};
 use super::budget::{Budget, or_earlier};
@@ -22,6 +24,7 @@ use super::region::{Ends, Order, Region};
 use super::rewards::{Rewards, range_elsewhere};
 use super::solution::Answer;
 use crate::ModelError;
+use crate::discrete::ChainError;
 
 /// The size of the first region. It is ample, so that a second mode of the chain is likely in it.
 const FIRST_SIZE: usize = 8192;
@@ -117,11 +120,30 @@ pub(super) fn averages(
     tolerance: Tolerance,
     budget: &mut Budget,
 ) -> Result<Vec<Bounds>, ModelError> {
+    let mut attempt = |walk| averages_by(graph, region, task, wanted, tolerance, walk, budget);
+    let is_beyond_range =
+        |error: &ModelError| matches!(error.downcast_ref(), Some(ChainError::Parameter { .. }));
+    let [first, others @ ..] = Walk::ALL;
+    others.into_iter().fold(attempt(first), |result, walk| match result {
+        Err(error) if is_beyond_range(&error) => attempt(walk),
+        result => result,
+    })
+}
+
+fn averages_by(
+    graph: &dyn Graph,
+    region: &Region,
+    task: &Task,
+    wanted: &[u32],
+    tolerance: Tolerance,
+    walk: Walk,
+    budget: &mut Budget,
+) -> Result<Vec<Bounds>, ModelError> {
     let (rows, outputs) = (graph.rows(), task.ranges.len());
     let components = Components::new(rows, region, budget)?;
     let mut rewards = Rewards::new(task.rewards, outputs);
     rewards.extend(graph, &region.members, budget)?;
-    let classes = Classes::new(rows, region, &components, budget)?;
+    let classes = Classes::new(rows, region, &components, walk, budget)?;
     let cycles = classes.cycles(budget)?;
     let mut cycles = Cycles::new(&classes, &cycles, tolerance, budget)?;
     rewards.check(|at| cycles.accepted[classes.component(region.members[at])])?;

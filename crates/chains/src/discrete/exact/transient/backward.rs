@@ -112,7 +112,8 @@ pub(super) fn run(
         let rounding = rounding + (start.map_or(0, <[f64]>::len) / 8 + 24) as f64 * ROUNDING;
         let tail =
             settled.as_ref().map(|(tails, test)| test.ratios[term.column].times(tails[index]));
-        let lacking = misplaced * problem.span(term)
+        let lacking = f64::MIN_POSITIVE
+            + misplaced * problem.span(term)
             + drained * problem.scale(term)
             + truncation * problem.columns[term.column].largest;
         let bounds = |(at, &alive): (usize, &f64)| {

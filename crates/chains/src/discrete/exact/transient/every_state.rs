@@ -4,7 +4,7 @@ use super::method;
 use super::plan::{Mode, Plan, Planner};
 use super::problem::{Accuracy, Outcome, Pass, Problem};
 use super::projection::{Projection, TO_FAILURE};
-use super::window::halves;
+use super::window::within;
 use crate::ModelError;
 use crate::discrete::Time;
 use crate::discrete::exact::bounds::{Bounds, Tolerance};
@@ -54,8 +54,12 @@ pub(crate) fn window_from_every_state(
     tolerance: Tolerance,
     budget: &mut Budget,
 ) -> Result<Vec<Bounds>, ModelError> {
-    let [_, within] = halves(task, from, to);
-    let rest = dispatch::from_every_state(graph, &within, tolerance.share(0.25), budget)?;
+    let mut rest = Vec::new();
+    for task in within(task, from, to) {
+        let mut values = dispatch::from_every_state(graph, &task, tolerance.share(0.25), budget)?;
+        values.iter_mut().zip(rest).for_each(|(value, other)| *value = value.hull(other));
+        rest = values;
+    }
     let (mode, discrete) = (Mode::Instant(task.sets), graph.time() == Time::Discrete);
     let region = Region::whole(graph, mode.ends(), budget)?;
     let states = if discrete { &region.seen } else { &region.members }.clone();
@@ -120,7 +124,7 @@ fn refine(
     tolerance: Tolerance,
     scales: &[f64],
     budget: &mut Budget,
-    compute: &mut dyn FnMut(Accuracy, &mut Budget) -> Result<Vec<Bounds>, ModelError>,
+    compute: &mut impl FnMut(Accuracy, &mut Budget) -> Result<Vec<Bounds>, ModelError>,
 ) -> Result<Vec<Bounds>, ModelError> {
     let mut earlier: Option<Vec<Bounds>> = None;
     loop {

@@ -139,9 +139,10 @@ pub(super) fn run(
             if sum.upper > allowance * problem.scale(term) {
                 outcome.rounding = outcome.rounding.max(sum.error() / sum.value);
             }
+            let underflow = if missing + truncation > 0.0 { f64::MIN_POSITIVE } else { 0.0 };
             let lacking = missing * problem.scale(term);
             let left_out = truncation * problem.columns[term.column].largest;
-            outcome.terms.push(vec![sum.widened(lacking + left_out)]);
+            outcome.terms.push(vec![sum.widened(lacking + left_out + underflow)]);
         }
     }
     outcome.times = stepper.times();

@@ -265,7 +265,7 @@ impl<'a> Planner<'a> {
         faults: &mut Vec<(usize, ModelError)>,
         budget: &mut Budget,
     ) -> Result<Vec<Vec<Output>>, ModelError> {
-        let mut columns: Vec<((usize, bool), Vec<[usize; 2]>)> = Vec::new();
+        let mut columns: Vec<(_, Vec<[usize; 2]>)> = Vec::new();
         let mut outputs = Vec::new();
         for task in self.tasks {
             let (time, last) = self.times(task.kind);

@@ -152,7 +152,7 @@ impl<'a> Squaring<'a> {
                     rows.map(|(value, row)| value * vectors.get(row, at).high).sum::<Double>().high
                 }
             };
-            let lacking = missing * problem.scale(term);
+            let lacking = missing * problem.scale(term) + f64::MIN_POSITIVE;
             let bounds = |at| Bounds::exact(value(at)).rounded(rounding).widened(lacking);
             outcome.terms.push((first(term.time)..).take(starts).map(bounds).collect());
             budget.spend((3 * starts * column.values.len()) as f64)?;

@@ -8,7 +8,7 @@ use crate::ModelError;
 use crate::discrete::exact::bounds::{Bounds, ROUNDING, SMALLEST, Tolerance};
 use crate::discrete::exact::budget::{Budget, or_earlier};
 use crate::discrete::exact::dispatch;
-use crate::discrete::exact::double::Double;
+use crate::discrete::exact::double::{Double, two_sum};
 use crate::discrete::exact::graph::{Graph, Start, Task};
 use crate::discrete::exact::solution::Answer;
 use crate::discrete::measure::Kind;
@@ -35,10 +35,13 @@ pub(crate) fn distribution(
     Ok(states.zip(law.probabilities).filter(|state| state.1 > 0.0).collect())
 }
 
-/// The part of `task` that comes before its window, and the part that starts with it.
-pub(super) fn halves(task: &Task, from: f64, to: f64) -> [Task; 2] {
-    [Kind::Until { from, to: from }, Kind::Until { from: 0.0, to: to - from }]
-        .map(|kind| Task { kind, ..task.clone() })
+/// What is left of `task` when its window opens. If the window's length is no `f64`, there are two
+/// tasks, whose values lie on either side.
+pub(super) fn within(task: &Task, from: f64, to: f64) -> Vec<Task> {
+    let (length, lost) = two_sum(to, -from);
+    let other = [(lost > 0.0).then(|| length.next_up()), (lost < 0.0).then(|| length.next_down())];
+    let task = |to| Task { kind: Kind::Until { from: 0.0, to }, ..task.clone() };
+    [length].into_iter().chain(other.into_iter().flatten()).map(task).collect()
 }
 
 /// The probability of an `until` whose window opens at `from`: first to there, then through it.
@@ -50,7 +53,8 @@ pub(crate) fn window(
     tolerance: Tolerance,
     budget: &mut Budget,
 ) -> Result<Answer, ModelError> {
-    let ([before, within], mode) = (halves(task, from, to), Mode::Instant(task.sets));
+    let before = Task { kind: Kind::Until { from, to: from }, ..task.clone() };
+    let (within, mode) = (within(task, from, to), Mode::Instant(task.sets));
     let planner = Planner::new(graph.time(), mode, std::slice::from_ref(&before), Some(from));
     let mut growth = Growth::new(graph, planner, start, budget)?;
     let (mut accuracy, mut earlier) = (Accuracy::first(mode, tolerance.share(0.25), budget), None);
@@ -67,11 +71,16 @@ pub(crate) fn window(
             // A possible state must keep some weight, or the rest could seem to be exactly 0 or 1.
             middle.iter_mut().for_each(|state| state.1 = state.1.max(1e-300));
             let missing = law.missing + 2e-300 * middle.len() as f64;
-            let mut rest = Bounds::ZERO;
-            if !middle.is_empty() {
-                rest = dispatch::solve(graph, &within, &middle, tolerance.share(0.5), budget)?
-                    .outputs[0];
-            }
+            let half = tolerance.share(0.5);
+            let answers = match Mode::of(&within[0]) {
+                _ if middle.is_empty() => Vec::new(),
+                Some(mode) => {
+                    dispatch::solve_together(graph, mode, &within, &middle, half, budget)?
+                }
+                None => vec![dispatch::solve(graph, &within[0], &middle, half, budget)?],
+            };
+            let rest = answers.iter().map(|answer| answer.outputs[0]).reduce(Bounds::hull);
+            let rest = rest.unwrap_or(Bounds::ZERO);
             let Output::Event { failed, .. } = round.plan.outputs[0][0] else { unreachable!() };
             let failed = round.settled.failure.plus(round.term(failed));
             let is_closed = round.term(round.plan.law_leak).upper == 0.0;
