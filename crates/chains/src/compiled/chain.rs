@@ -13,6 +13,7 @@ use crate::discrete::{Chain, Measure, Row, Time};
 pub struct CompiledChain {
     pub(super) form: Arc<Form>,
     pub(super) keys: Keys,
+    key_work: f64,
     leading: Arc<[usize]>,
     pub(super) initial: Arc<[State]>,
     /// The [`Builder`](super::Builder) whose variables it has, or 0.
@@ -30,8 +31,15 @@ impl CompiledChain {
     #[doc(hidden)]
     pub fn new(form: &Arc<Form>) -> Self {
         let (initial, keys) = (Arc::clone(&form.initial), Keys::Given(Arc::new([])));
-        Self { form: Arc::clone(form), initial, keys, leading: Arc::new([]), builder: 0 }
-            .with_key_terms(vec![Term::Value(0.0)])
+        Self {
+            form: Arc::clone(form),
+            initial,
+            keys,
+            key_work: 0.0,
+            leading: Arc::new([]),
+            builder: 0,
+        }
+        .with_key_terms(vec![Term::Value(0.0)])
     }
 
     /// The same chain with one sort key, a score that suits `measure`.
@@ -77,7 +85,7 @@ impl CompiledChain {
             lead.unwrap_or_else(|| RewardForm::of_term(form, Term::Value(0.0), Term::Value(0.0)));
         let leading = score::by_influence(read, form);
         let keys = Keys::Score(Arc::new(Score::new(lead, &leading, form)));
-        Self { keys, leading: leading.into(), ..self }
+        Self { leading: leading.into(), ..self }.with_keys(keys)
     }
 
     /// The same chain, started in any of these reachable states with equal probability.
@@ -95,7 +103,8 @@ impl CompiledChain {
             let code = Code::new(&term, &self.form.variables);
             (term, code)
         };
-        Self { keys: Keys::Given(terms.into_iter().map(compile).collect()), ..self }
+        let keys = Keys::Given(terms.into_iter().map(compile).collect());
+        self.with_keys(keys)
     }
 
     /// The variables that drive the measure that the chain is sorted for, most direct first.
@@ -119,9 +128,21 @@ impl CompiledChain {
         form.is_none_or(|form| Arc::ptr_eq(form, &self.form))
     }
 
-    /// The nanoseconds that one key takes on a typical core.
-    pub(super) fn key_work(&self) -> f64 {
-        10.0 + 2.0 * self.leading.len() as f64
+    /// The nanoseconds that the scalar evaluator takes over the first key, on a typical core.
+    pub(crate) fn key_work(&self) -> f64 {
+        self.key_work
+    }
+
+    fn with_keys(self, keys: Keys) -> Self {
+        let key_work = match &keys {
+            Keys::Score(score) => {
+                let flows =
+                    if score.lead.transitions().is_empty() { 0.0 } else { self.form.row_work(4) };
+                flows + 1.4 * (score.lead.size() + score.digits.len()) as f64
+            }
+            Keys::Given(keys) => keys.first().map_or(0.0, |(term, _)| 1.4 * term.size() as f64),
+        };
+        Self { keys, key_work: 10.0 + key_work, ..self }
     }
 
     fn evaluate_key(&self, state: &State, axis: usize) -> f64 {
@@ -178,7 +199,7 @@ impl Chain for CompiledChain {
     }
 
     fn row_work(&self, entries: usize) -> f64 {
-        100.0 + (60.0 + 2.0 * self.leading.len() as f64) * entries as f64
+        self.form.row_work(entries)
     }
 
     fn identity(&self) -> Option<usize> {

@@ -66,6 +66,11 @@ impl SetForm {
         Self { form: None, term: Arc::new(Term::Value(1.0)) }
     }
 
+    /// The identity of the chain whose states it reads.
+    pub(crate) fn owner(&self) -> Option<usize> {
+        self.form.as_deref().map(Form::identity)
+    }
+
     pub(crate) fn indicator(&self) -> Option<RewardForm> {
         let form = self.form.as_ref()?;
         Some(RewardForm::of_term(form, Term::clone(&self.term), Term::Value(1.0)))
@@ -94,6 +99,11 @@ impl RewardForm {
         let states = vec![RewardItem::new(condition, term, &form.at, &form.variables)];
         let rewards = Arc::new(Rewards { states, transitions: Vec::new() });
         Self { form: Arc::clone(form), rewards, earning: false }
+    }
+
+    /// The identity of the chain whose states it reads.
+    pub(crate) fn owner(&self) -> usize {
+        self.form.identity()
     }
 
     pub(super) fn transitions(&self) -> &[(Range<usize>, Vec<RewardItem>)] {

@@ -52,6 +52,15 @@ impl Form {
         self.evaluate_row(state, row).map_err(|error| self.in_state(error, state))
     }
 
+    /// The nanoseconds that a typical core takes to list a row and to test a set on its state.
+    /// Fitted on a dozen benchmark models.
+    pub(super) fn row_work(&self, entries: usize) -> f64 {
+        let (command, entry) = if self.expansion.is_some() { (0.8, 9.0) } else { (3.0, 14.0) };
+        let words = self.initial[0].words.len();
+        let copying = if words > 2 { 4.0 + 0.3 * words as f64 } else { 0.0 };
+        40.0 + command * self.commands.len() as f64 + (entry + copying) * entries as f64
+    }
+
     pub(super) fn evaluate_row(&self, state: &State, row: &mut Row<State>) -> Result<()> {
         let (words, mut enabled) = (&state.words[..], Enabled::new());
         self.guards.list(words, &mut enabled)?;

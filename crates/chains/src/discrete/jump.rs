@@ -3,6 +3,7 @@
 use quasichain_simd::dispatch;
 
 use super::cache::{Cache, Source, Start, invert};
+use super::chain::cached_row_work;
 use super::joint::{Curve, Joint, Output};
 use super::measure::{Kind, Place};
 use super::{Chain, ChainError, Measure, Row, Time};
@@ -179,7 +180,7 @@ impl<C: Chain> Source<C::State, Note> for JumpModel<C> {
     }
 
     fn row_work(&self, entries: usize) -> f64 {
-        self.chain.row_work(entries)
+        cached_row_work(&self.chain, entries)
     }
 }
 

@@ -221,7 +221,11 @@ impl<S> Measure<S> {
 
     pub(super) fn validate(&self, chain: &impl Chain) -> Result<(), ChainError> {
         let time = chain.time();
-        if self.owner.zip(chain.identity()).is_some_and(|(owner, given)| owner != given) {
+        let sets = [&self.goal, &self.allowed].into_iter().flatten();
+        let sets = sets.filter_map(|set| set.form.as_ref()?.owner());
+        let rewards = self.rewards.iter().filter_map(|reward| Some(reward.form.as_ref()?.owner()));
+        let mut owners = sets.chain(rewards).chain(self.owner);
+        if chain.identity().is_some_and(|given| owners.any(|owner| owner != given)) {
             return Err(ChainError::ForeignMeasure);
         }
         if self.complement && !self.is_probability() {

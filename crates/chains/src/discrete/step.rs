@@ -3,6 +3,7 @@
 use quasichain_simd::dispatch;
 
 use super::cache::{Cache, Source, Start};
+use super::chain::cached_row_work;
 use super::histogram;
 use super::joint::Joint;
 use super::measure::Kind;
@@ -313,7 +314,7 @@ impl<C: Chain> DiscreteModel for StepModel<C> {
     }
 
     fn row_work(&self, entries: usize) -> f64 {
-        self.chain.row_work(entries)
+        cached_row_work(&self.chain, entries)
     }
 }
 
@@ -334,7 +335,7 @@ impl<C: Chain> Source<C::State, usize> for StepModel<C> {
     }
 
     fn row_work(&self, entries: usize) -> f64 {
-        self.chain.row_work(entries)
+        cached_row_work(&self.chain, entries)
     }
 }
 

@@ -180,12 +180,18 @@ pub fn exp(x: f64) -> f64 {
 #[inline(always)]
 #[must_use]
 pub fn exponential_quantile(u: f64) -> f64 {
+    let value = open_exponential_quantile(u);
+    select((0.0..1.0).contains(&u), value, select(u == 1.0, f64::INFINITY, f64::NAN))
+}
+
+/// [`exponential_quantile`] of a number that is known to lie in [0, 1).
+#[inline(always)]
+pub(crate) fn open_exponential_quantile(u: f64) -> f64 {
     // The rounded 1 − u only picks k. Then f = (1 − u) 2⁻ᵏ − 1 comes exactly from u itself.
     let exponent = nearest_exponent(1.0 - u);
     let scale = f64::from_bits((2 * EXPONENT_BIAS).wrapping_sub(exponent) << 52);
     let f = (scale - 1.0) - u * scale;
-    let value = unbiased(exponent, 0.0) * -LN_2 - ln_near_one(f, &LN_TAIL);
-    select((0.0..1.0).contains(&u), value, select(u == 1.0, f64::INFINITY, f64::NAN))
+    unbiased(exponent, 0.0) * -LN_2 - ln_near_one(f, &LN_TAIL)
 }
 
 /// The quantile function Φ⁻¹ of the standard normal distribution.

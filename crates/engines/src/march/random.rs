@@ -9,12 +9,20 @@ use crate::run::Stream;
 
 /// Fills `out` with independent uniforms strictly inside (0, 1).
 pub(crate) fn fill_uniforms(stream: &mut Stream, out: &mut [f64]) {
-    let mut words = [[0_u8; 8]; 64];
+    let mut words = [[0_u8; 8]; 128];
     for out in out.chunks_mut(words.len()) {
         stream.fill_bytes(words[..out.len()].as_flattened_mut());
-        for (uniform, word) in out.iter_mut().zip(&words) {
-            *uniform = digits_to_open_f64(u64::from_le_bytes(*word));
-        }
+        quasichain_simd::dispatch_with(
+            &(),
+            &words,
+            out,
+            #[inline(always)]
+            |(), words, out| {
+                for (uniform, word) in out.iter_mut().zip(words) {
+                    *uniform = digits_to_open_f64(u64::from_le_bytes(*word));
+                }
+            },
+        );
     }
 }
 

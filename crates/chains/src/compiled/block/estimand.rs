@@ -31,6 +31,8 @@ pub(super) enum Aim {
     /// Being in the goal at this time or later.
     Reach(f64),
     RewardUntil,
+    /// Rewards until the path is absorbed.
+    Total,
 }
 
 pub(super) struct Condition {
@@ -78,7 +80,7 @@ pub(super) struct Stay {
 pub(super) enum Outcome {
     Leaves,
     Ends,
-    /// The path never reaches the goal up to which it earns.
+    /// The path is absorbed, and its reward is infinite.
     Trapped,
 }
 
@@ -124,12 +126,13 @@ impl Estimand {
             Kind::Instantaneous(_) | Kind::Cumulative(_) | Kind::Average(_) => {
                 (timed, Aim::Rewards)
             }
-            Kind::Next(1) => (Clock::Steps, Aim::Rewards),
+            Kind::Next(_) => (Clock::Steps, Aim::Rewards),
             Kind::Until { .. } if joint.outputs[0].is_instant() => (timed, Aim::Rewards),
             Kind::Until { from: 0.0, to: f64::INFINITY } => (Clock::Stopped, Aim::Reach(0.0)),
             Kind::Until { from, .. } => (timed, Aim::Reach(from)),
             Kind::RewardUntil => (Clock::Mean, Aim::RewardUntil),
-            Kind::Next(_) | Kind::Total | Kind::LongRun => return None,
+            Kind::Total => (Clock::Mean, Aim::Total),
+            Kind::LongRun => return None,
         };
         if aim == Aim::Rewards && longest.is_probability() {
             // The goal matters at single instants, so it is read like a reward.
@@ -150,12 +153,14 @@ impl Estimand {
             };
             // Under `Clock::Steps` an integral includes the step at which it is read.
             match (output.kind, clock) {
-                (Kind::Next(_), _) => readings.push(Reading { time: 1.0, ..at }),
+                (Kind::Next(count), _) => readings.push(Reading { time: count.into(), ..at }),
                 (Kind::Cumulative(0.0), Clock::Steps) => {}
                 (Kind::Cumulative(_), Clock::Steps) => {
                     readings.push(Reading { time: time - 1.0, ..integral() });
                 }
-                (Kind::Cumulative(_) | Kind::RewardUntil, _) => readings.push(integral()),
+                (Kind::Cumulative(_) | Kind::RewardUntil | Kind::Total, _) => {
+                    readings.push(integral())
+                }
                 (Kind::Average(_), _) => {
                     readings.push(Reading { factor: 1.0 / time, ..integral() });
                     let first = Reading { time: 0.0, factor: -1.0 / time, ..at };
@@ -257,7 +262,13 @@ impl Estimand {
             }
             Aim::RewardUntil if goal => self.pay_integrals(chain, *paid, integral, payments),
             Aim::RewardUntil if leaves > self.end => return Outcome::Trapped,
-            Aim::Reach(_) | Aim::RewardUntil => {}
+            Aim::Total if leaves > self.end => {
+                if self.integrated.iter().any(|&index| value(index) != 0.0) {
+                    return Outcome::Trapped;
+                }
+                self.pay_integrals(chain, *paid, integral, payments);
+            }
+            Aim::Reach(_) | Aim::RewardUntil | Aim::Total => {}
         }
         if is_final || leaves > self.end { Outcome::Ends } else { Outcome::Leaves }
     }

@@ -19,11 +19,11 @@ use crate::discrete::Time;
 use crate::math::exponential_quantile;
 
 // Nanoseconds, fitted on sparse networks of 100 to 10,000 reactions.
-const JUMP_WORK: f64 = 50.0;
-const UNIT_WORK: f64 = 2.0;
-const REACTION_WORK: f64 = 5.0;
-const NODE_WORK: f64 = 0.5;
-const SUMS_WORK: f64 = 8.0;
+const JUMP_WORK: f64 = 70.0;
+const UNIT_WORK: f64 = 15.0;
+const REACTION_WORK: f64 = 7.5;
+const NODE_WORK: f64 = 1.2;
+const SUMS_WORK: f64 = 12.0;
 
 pub(super) struct Incremental {
     /// The leaves of the trees: each command that moves alone, and each synchronized action.
@@ -100,7 +100,7 @@ impl Incremental {
             read.sort_unstable();
             read.dedup();
             read.drain(..).for_each(|variable| readers[variable].push(units.len() as u32));
-            let parties = if slots[0].alone { 1.0 } else { 6.0 };
+            let parties = if slots[0].alone { 1.0 } else { 3.0 };
             let reaction = Reaction::new(form, &slots[0], ranges);
             let work = UNIT_WORK * parties + NODE_WORK * size as f64;
             let work = if reaction.is_some() { REACTION_WORK } else { work } as f32;
@@ -112,7 +112,7 @@ impl Incremental {
         estimand.allowed.term.variables(&mut read);
         let items = estimand.integrated.iter().flat_map(|value| &rewards(value).rewards.states);
         items.for_each(|item| item.variables(&mut read));
-        let observe_work = 4.0 * NODE_WORK * read.len() as f64;
+        let observe_work = 2.5 * NODE_WORK * read.len() as f64;
         let mut observed = vec![false; form.variables.len()];
         read.into_iter().for_each(|variable| observed[variable] = true);
 

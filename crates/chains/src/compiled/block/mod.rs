@@ -201,10 +201,11 @@ impl Kernel {
         }
     }
 
-    /// Enough jumps that taking up a chain is a small part of a step.
+    /// Enough jumps that taking up a chain is a small part of a step. On six benchmark models,
+    /// sorting every 16 jumps gained about as much variance as sorting at every jump.
     fn stride(&self) -> usize {
         ((6.0 * self.step_work() / self.jump_work()) as usize)
-            .clamp(8, MAX_STRIDE)
+            .clamp(16, MAX_STRIDE)
             .next_power_of_two()
     }
 }

@@ -5,11 +5,12 @@ use quasichain_simd::dispatch_with;
 use super::edits::{Edit, Edits};
 use super::graph::{Graph, Id, Product, Summing};
 use super::program::{Registers, RunningSums};
+use super::search::search;
 use super::{LANES, Lanes, lanes, select};
 use crate::compiled::block::ALMOST_ONE;
 
 // Nanoseconds for all the lanes, fitted on the AVX2 kernels.
-const SUM_WORK: f64 = 2.0;
+const SUM_WORK: f64 = 2.2;
 const REMAINDER_WORK: f64 = 50.0;
 
 pub(super) struct Choice {
@@ -54,25 +55,29 @@ impl Choice {
     }
 
     /// Carries out the first alternative whose running sum exceeds the lane's target, if any does.
-    pub(super) fn take(&self, registers: &mut Registers, targets: &Lanes) -> Positions {
-        let Registers { values, choices, work, .. } = registers;
-        let RunningSums { sums, alternatives, count } = &choices[self.index];
-        let mut positions = [0; LANES];
+    pub(super) fn take(&self, registers: &mut Registers, targets: &Lanes) {
+        let RunningSums { sums, count, .. } = &registers.choices[self.index];
+        registers.work += self.work(*count);
+        if self.edits.apply_by_search(&sums[1..], targets, &mut registers.values) {
+            return;
+        }
+        let mut positions = self.positions(registers, targets);
+        let RunningSums { alternatives, count, .. } = &registers.choices[self.index];
+        if *count < self.alternatives {
+            positions.iter_mut().for_each(|at| *at = u64::from(alternatives[*at as usize]));
+        }
+        self.edits.apply(&positions, &mut registers.values);
+    }
+
+    pub(super) fn positions(&self, registers: &Registers, targets: &Lanes) -> Positions {
+        let RunningSums { sums, count, .. } = &registers.choices[self.index];
         dispatch_with(
             &sums[1..=*count],
             &targets.0,
-            &mut positions,
+            &mut (),
             #[inline(always)]
-            |sums, targets, positions| search(sums, targets, positions),
-        );
-        // Unless an alternative was skipped, positions are alternatives.
-        if *count == self.alternatives {
-            self.edits.apply(&positions, values);
-        } else {
-            self.edits.apply(&positions.map(|at| u64::from(alternatives[at as usize])), values);
-        }
-        *work += self.work(*count);
-        positions
+            |sums, targets, ()| search(sums, targets, std::iter::repeat(1)),
+        )
     }
 
     /// 1 in the lanes that took `alternative`, and 0 in the others.
@@ -101,23 +106,5 @@ impl Choice {
         let (below, above) = (lanes(|i| sum(i, 0)), lanes(|i| sum(i, 1)));
         let share = lanes(|i| (targets.0[i] - below[i]) / (above[i] - below[i]));
         Lanes(lanes(|i| select(share[i] < ALMOST_ONE, share[i], ALMOST_ONE)))
-    }
-}
-
-/// Half of the lanes at a time, so that their targets and counts stay in registers.
-#[inline(always)]
-fn search(sums: &[Lanes], targets: &[f64; LANES], positions: &mut Positions) {
-    const HALF: usize = LANES / 2;
-    for half in 0..2 {
-        let (targets, mut counts) = (targets.as_chunks::<HALF>().0[half], [0; HALF]);
-        for sum in sums {
-            // Otherwise this loop is vectorized in place of the inner one, and takes ten times as long.
-            std::hint::black_box(());
-            let sum = &sum.0.as_chunks::<HALF>().0[half];
-            for i in 0..HALF {
-                counts[i] += u64::from(sum[i] <= targets[i]);
-            }
-        }
-        positions.as_chunks_mut::<HALF>().0[half] = counts;
     }
 }

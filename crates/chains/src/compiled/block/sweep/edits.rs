@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use quasichain_simd::dispatch_with;
 
 use super::graph::{Graph, Id, Product};
-use super::{LANES, Lanes, TWO_POW_52, lanes, select};
+use super::search::search;
+use super::{FEW_ALTERNATIVES, LANES, Lanes, TWO_POW_52, lanes, select};
 
 /// Lists of edits are padded to at most this length. Longer ones have a loop of their own.
 const PADDED: usize = 4;
@@ -102,6 +103,34 @@ impl Edits {
         words.sum::<f64>() + EDIT_WORK * (self.padded.len() + rest) as f64
     }
 
+    /// Carries out the alternatives that `targets` pick among the running `sums` and returns true,
+    /// if they are few and one word spells them out.
+    #[inline]
+    pub(super) fn apply_by_search(
+        &self,
+        sums: &[Lanes],
+        targets: &Lanes,
+        values: &mut [Lanes],
+    ) -> bool {
+        let ([word], [], ..=FEW_ALTERNATIVES) = (&self.words[..], &self.padded[..], sums.len())
+        else {
+            return false;
+        };
+        dispatch_with(
+            word,
+            sums,
+            values,
+            #[inline(always)]
+            |word, sums, values| {
+                let steps = word.codes.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]));
+                let mut codes = search(sums, &targets.0, steps);
+                codes.iter_mut().for_each(|code| *code = code.wrapping_add(word.codes[0]));
+                word.apply(&codes, values);
+            },
+        );
+        true
+    }
+
     /// No edit reads what another writes, so their order is free.
     pub(super) fn apply(&self, alternatives: &[u64; LANES], values: &mut [Lanes]) {
         if !self.words.is_empty() {
@@ -112,7 +141,7 @@ impl Edits {
                 #[inline(always)]
                 |words, alternatives, values| {
                     for word in words {
-                        word.apply(alternatives, values);
+                        word.apply(&word.look_up(alternatives), values);
                     }
                 },
             );
@@ -160,12 +189,16 @@ fn spell(variables: BTreeMap<Id, Vec<(usize, Edit)>>, alternatives: usize) -> Ve
 
 impl Word {
     #[inline(always)]
-    fn apply(&self, alternatives: &[u64; LANES], values: &mut [Lanes]) {
-        let Some(last) = self.codes.len().checked_sub(1) else { return };
-        let mut codes = [0; LANES];
+    fn look_up(&self, alternatives: &[u64; LANES]) -> [u64; LANES] {
+        let (mut codes, all) = ([0; LANES], &self.codes[..]);
         for (code, &alternative) in codes.iter_mut().zip(alternatives) {
-            *code = self.codes[last.min(alternative as usize)];
+            *code = all[alternative as usize];
         }
+        codes
+    }
+
+    #[inline(always)]
+    fn apply(&self, codes: &[u64; LANES], values: &mut [Lanes]) {
         for &Column { variable, clear, mask, base, offset } in &self.columns {
             let old = &mut values[variable as usize].0;
             let add = |i: usize| f64::from_bits(codes[i] & mask | base.to_bits()) - offset;

@@ -7,6 +7,7 @@ mod graph;
 mod keys;
 mod lower;
 mod program;
+mod search;
 mod tile;
 mod transitions;
 
@@ -24,11 +25,15 @@ use crate::compiled::{Command, CompiledChain};
 /// The chains of a tile. A running sum over all of them fills half the registers of AVX2.
 pub(super) const LANES: usize = 32;
 
+/// Up to this many, no alternative of a choice is skipped, and searching the running sums once more
+/// is cheaper than looking something up for each lane.
+const FEW_ALTERNATIVES: usize = 24;
+
 /// The most nodes of terms in a model that is swept. Each takes a register of 256 bytes.
 const MAX_SIZE: usize = 1 << 16;
 
 // Nanoseconds for all the lanes, fitted on the AVX2 kernels.
-const CLOCK_WORK: f64 = 40.0;
+const CLOCK_WORK: f64 = 50.0;
 const TILE_WORK: f64 = 150.0;
 const VARIABLE_WORK: f64 = 30.0;
 

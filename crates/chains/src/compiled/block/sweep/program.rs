@@ -3,18 +3,20 @@
 use quasichain_simd::dispatch_with;
 
 use super::graph::{Graph, Id, Node, Product, Summing};
-use super::{LANES, Lanes, lanes};
+use super::{FEW_ALTERNATIVES, LANES, Lanes, lanes};
 use crate::compiled::Op;
 use crate::math::{exp, ln};
 
 // Nanoseconds for all the lanes, fitted on the AVX2 kernels.
-const NODE_WORK: f64 = 4.0;
-const TERM_WORK: f64 = 2.0;
-const FACTOR_WORK: f64 = 0.8;
+const NODE_WORK: f64 = 6.0;
+const TERM_WORK: f64 = 3.0;
+const FACTOR_WORK: f64 = 1.0;
+/// What skipping a term saves.
+const SKIPPED_WORK: f64 = 2.0;
 
 pub(super) struct Program {
     instructions: Vec<(usize, Node)>,
-    /// Of one run that skips nothing, without the terms of its sums.
+    /// Of one run that skips nothing.
     work: f64,
 }
 
@@ -47,7 +49,8 @@ impl Registers {
             if let Node::Sum(terms, Summing::Choice(index)) = node {
                 choices.resize(choices.len().max(index + 1), RunningSums::default());
                 choices[*index].sums = vec![Lanes([0.0; LANES]); terms.len() + 1];
-                choices[*index].alternatives = vec![0; terms.len() + 1];
+                choices[*index].alternatives = (0..=terms.len() as u32).collect();
+                choices[*index].count = terms.len();
             }
         }
         Self { values, zero, choices, work: 0.0 }
@@ -84,22 +87,18 @@ impl Program {
 
     /// The most that a run can cost.
     pub(super) fn full_work(&self) -> f64 {
-        let terms = self.instructions.iter().flat_map(|(_, node)| match node {
-            Node::Sum(terms, _) => &terms[..],
-            _ => &[],
-        });
-        self.work + terms.map(|t| TERM_WORK + FACTOR_WORK * t.factors().len() as f64).sum::<f64>()
+        self.work
     }
 
     pub(super) fn run(&self, registers: &mut Registers) {
-        let (terms, factors) = dispatch_with(
+        let skipped = dispatch_with(
             &self.instructions[..],
             &(),
             registers,
             #[inline(always)]
             |instructions, (), registers| execute(instructions, registers),
         );
-        registers.work += self.work + TERM_WORK * terms as f64 + FACTOR_WORK * factors as f64;
+        registers.work += self.work - SKIPPED_WORK * skipped as f64;
     }
 }
 
@@ -108,17 +107,23 @@ fn node_work(node: &Node) -> f64 {
         Node::Apply(Op::Power | Op::Log, ..) => 30.0 * LANES as f64,
         Node::Apply(Op::Mod | Op::IntPower, ..) | Node::Power(..) => 4.0 * LANES as f64,
         Node::Apply(Op::Divide, ..) => 3.0 * NODE_WORK,
-        Node::Sum(terms, _) => NODE_WORK + 0.5 * terms.len() as f64,
+        Node::Sum(terms, _) => {
+            NODE_WORK
+                + terms
+                    .iter()
+                    .map(|t| TERM_WORK + FACTOR_WORK * t.factors().len() as f64)
+                    .sum::<f64>()
+        }
         _ => NODE_WORK,
     }
 }
 
-/// Returns how many terms were not skipped, and their factors.
+/// Returns how many terms were skipped.
 #[inline(always)]
-fn execute(instructions: &[(usize, Node)], registers: &mut Registers) -> (usize, usize) {
+fn execute(instructions: &[(usize, Node)], registers: &mut Registers) -> usize {
     let Registers { values, zero, choices, .. } = registers;
     let (values, zero) = (&mut values[..], &mut zero[..]);
-    let mut counts = (0, 0);
+    let mut skipped = 0;
     for (index, node) in instructions {
         let (earlier, rest) = values.split_at_mut(*index);
         let (out, get) = (&mut rest[0].0, |node: &Id| &earlier[*node as usize].0);
@@ -147,35 +152,49 @@ fn execute(instructions: &[(usize, Node)], registers: &mut Registers) -> (usize,
                 *out = lanes(|i| super::select((a[i] > 0.0) & (a[i] <= f64::MAX), a[i], 0.0));
             }
             Node::Sum(terms, summing) => {
-                let (exact, mut live) = (*summing == Summing::Exact, 0);
-                let mut running = match summing {
-                    Summing::Choice(choice) => Some(&mut choices[*choice]),
-                    _ => None,
+                let Summing::Choice(choice) = *summing else {
+                    // Adding to -0 changes nothing, not even the sign of a zero.
+                    let start = if *summing == Summing::Exact { -0.0 } else { 0.0 };
+                    let (mut sum, mut live) = ([start; LANES], 0);
+                    for term in terms {
+                        if *summing == Summing::Exact || !is_zero(term, zero) {
+                            sum = add(sum, term, earlier);
+                            live += 1;
+                        }
+                    }
+                    (*out, zero[*index]) = (sum, live == 0);
+                    skipped += terms.len() - live;
+                    continue;
                 };
-                // Adding to -0 changes nothing, not even the sign of a zero.
-                let mut sum = [if exact { -0.0 } else { 0.0 }; LANES];
-                for (alternative, term) in (0..).zip(terms) {
-                    if !exact && term.factors().iter().fold(false, |any, &f| any | zero[f as usize])
-                    {
-                        continue;
+                let RunningSums { sums, alternatives, count } = &mut choices[choice];
+                let (mut sum, sums) = ([0.0; LANES], &mut sums[1..]);
+                if terms.len() <= FEW_ALTERNATIVES {
+                    for (term, slot) in terms.iter().zip(sums) {
+                        sum = add(sum, term, earlier);
+                        slot.0 = sum;
                     }
-                    sum = add(sum, term, earlier);
-                    if let Some(running) = &mut running {
-                        running.alternatives[live] = alternative;
-                        running.sums[live + 1].0 = sum;
+                } else {
+                    let (alternatives, mut live) = (&mut alternatives[..], 0);
+                    for (alternative, term) in (0..).zip(terms) {
+                        if !is_zero(term, zero) {
+                            sum = add(sum, term, earlier);
+                            (sums[live].0, alternatives[live]) = (sum, alternative);
+                            live += 1;
+                        }
                     }
-                    live += 1;
-                    counts.1 += term.factors().len();
+                    (*count, alternatives[live]) = (live, terms.len() as u32);
+                    skipped += terms.len() - live;
                 }
-                if let Some(running) = running {
-                    (running.count, running.alternatives[live]) = (live, terms.len() as u32);
-                }
-                (*out, zero[*index]) = (sum, live == 0);
-                counts.0 += live;
+                *out = sum;
             }
         }
     }
-    counts
+    skipped
+}
+
+#[inline(always)]
+fn is_zero(term: &Product, zero: &[bool]) -> bool {
+    term.factors().iter().fold(false, |any, &factor| any | zero[factor as usize])
 }
 
 /// Writes where `holds` does, and returns whether that is nowhere.

@@ -10,7 +10,7 @@ use crate::compiled::block::ranges::is_modest;
 use crate::compiled::block::{Path, Tally, Uniforms};
 use crate::compiled::{Field, Form, State};
 use crate::discrete::Time;
-use crate::math::exponential_quantile;
+use crate::math::open_exponential_quantile;
 
 // Nanoseconds to settle a stay, to make a payment, and to check one command in one lane.
 const SETTLE_WORK: f64 = 15.0;
@@ -233,7 +233,11 @@ impl Run<'_> {
             |run, registers, tile| run.leave(registers, tile),
         );
         let choice = &self.sweep.choice;
-        let positions = choice.take(registers, &tile.targets);
+        choice.take(registers, &tile.targets);
+        if self.sweep.factored.is_empty() {
+            return Ok(true);
+        }
+        let positions = choice.positions(registers, &tile.targets);
         for action in &self.sweep.factored {
             let took = choice.took(registers, &positions, action.alternative);
             if !any(&took.0) {
@@ -248,8 +252,8 @@ impl Run<'_> {
                 let total = registers.get(party.total);
                 let targets =
                     Lanes(lanes(|i| select(took.0[i] != 0.0, u.0[i] * total[i], f64::INFINITY)));
-                let positions = party.take(registers, &targets);
-                u = party.remainders(registers, &positions, &targets);
+                party.take(registers, &targets);
+                u = party.remainders(registers, &party.positions(registers, &targets), &targets);
             }
         }
         Ok(true)
@@ -401,8 +405,8 @@ impl Run<'_> {
 fn exponentials(uniforms: &[f64; LANES]) -> [f64; LANES] {
     let mut all = [0.0; LANES];
     for i in 0..LANES / 2 {
-        all[i] = exponential_quantile(uniforms[i]);
-        all[i + LANES / 2] = exponential_quantile(uniforms[i + LANES / 2]);
+        all[i] = open_exponential_quantile(uniforms[i]);
+        all[i + LANES / 2] = open_exponential_quantile(uniforms[i + LANES / 2]);
     }
     all
 }

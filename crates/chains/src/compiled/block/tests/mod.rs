@@ -283,7 +283,7 @@ fn simulate(model: &BlockStep, random: &mut Random) -> Result<Vec<(f64, f64)>, M
             break;
         }
         assert!(shape.horizon().is_none_or(|horizon| step <= horizon));
-        if step > 100 {
+        if step > 20 {
             return Err(ModelError::new("endless"));
         }
         model.advance_block(&mut scratch, step, &mut paths, &draw(shape.uniforms()))?;
@@ -306,7 +306,7 @@ fn every_kind_of_measure_has_the_exact_mean() {
         let (goal, allowed) = (form.set(random.condition(1)), form.set(random.condition(1)));
         let until = |from, to| Measure::until(from, to, allowed.clone(), goal.clone());
         let rewards = || [reward.clone()];
-        let measures = match seed / 2 % 8 {
+        let measures = match seed / 2 % 9 {
             0 => [0.0, 1.0, 3.0].map(|t| Measure::instantaneous(t, rewards())).to_vec(),
             1 => [0.0, 1.0, 3.0]
                 .into_iter()
@@ -316,7 +316,8 @@ fn every_kind_of_measure_has_the_exact_mean() {
             3 => [1.0, 2.0].map(|t| until(t, t)).to_vec(),
             4 => [2.0, 3.0].map(|t| until(1.0, t)).to_vec(),
             5 => vec![until(f64::from(seed % 3 == 0), f64::INFINITY)],
-            6 => vec![Measure::next(goal)],
+            6 => vec![Measure::after(1 + seed as u32 % 3, goal)],
+            7 => vec![Measure::total(rewards())],
             _ => vec![Measure::reward_until(goal, rewards())],
         };
         let solve = |measure| ExactSolver::new().solve(&chain, measure).unwrap().value(0);
