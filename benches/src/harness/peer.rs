@@ -8,7 +8,7 @@ use std::env;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use super::{Result, Sample, Side, workspace_folder};
+use super::{Result, Sample, Side, target_folder, workspace_folder};
 
 /// The variables that hold numerical libraries to one thread.
 const THREAD_LIMITS: [&str; 6] = [
@@ -27,6 +27,10 @@ pub enum Peer {
     Python(&'static str),
     /// The Java library SSJ, on the class path `SSJ_CLASSPATH`.
     Ssj,
+    /// The crate rebop, which Cargo fetches and builds with its driver.
+    Rebop,
+    /// The earlier build of our command that `QUASICHAIN_RELEASED` names.
+    Released,
 }
 
 impl Peer {
@@ -35,6 +39,8 @@ impl Peer {
         match self {
             Self::Python(module) => module,
             Self::Ssj => "SSJ",
+            Self::Rebop => "rebop",
+            Self::Released => "an earlier quasichain",
         }
     }
 
@@ -55,6 +61,17 @@ impl Peer {
                 probe.arg("-cp").arg(env::var_os("SSJ_CLASSPATH").unwrap_or_default());
                 probe.arg("umontreal.ssj.markovchainrqmc.ArrayOfDoubleChains");
                 "install a JDK, and set SSJ_CLASSPATH to SSJ and its dependencies"
+            }
+            Self::Rebop => {
+                probe = cargo();
+                probe.args(["fetch", "--manifest-path"]);
+                probe.arg(workspace_folder().join("benches/peers/rebop/Cargo.toml"));
+                "let Cargo reach crates.io"
+            }
+            Self::Released => {
+                probe = self.interpreter();
+                probe.args(env::var_os("QUASICHAIN_SUITE").map(|_| "--version"));
+                "set QUASICHAIN_RELEASED to that command, and QUASICHAIN_SUITE to a list of cases"
             }
         };
         (!probe.output().is_ok_and(|output| output.status.success())).then_some(remedy)
@@ -88,9 +105,21 @@ impl Peer {
                 command.args(["-XX:+UseSerialGC", "-cp"]);
                 command.arg(env::var_os("SSJ_CLASSPATH").unwrap_or_default());
             }
+            Self::Rebop => {
+                command = cargo();
+                command.args(["run", "--quiet", "--release", "--target-dir"]);
+                command.arg(target_folder().join("rebop")).arg("--manifest-path");
+            }
+            Self::Released => {
+                command = Command::new(env::var_os("QUASICHAIN_RELEASED").unwrap_or_default());
+            }
         }
         command
     }
+}
+
+fn cargo() -> Command {
+    Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
 }
 
 struct Driver {

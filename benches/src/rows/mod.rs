@@ -3,12 +3,14 @@
 use crate::harness::Row;
 
 pub mod array;
+mod compiled;
 mod discrepancy;
 mod discrete;
 mod loss;
 mod math;
 mod points;
 mod prism;
+mod released;
 
 /// Every row, in the order in which they run.
 #[rustfmt::skip]
@@ -19,6 +21,8 @@ pub fn all() -> Vec<Row> {
         discrete::ROWS,
         math::ROWS,
         prism::ROWS,
+        compiled::ROWS,
+        released::ROWS,
         loss::ROWS,
         points::ROWS,
     ]

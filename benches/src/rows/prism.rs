@@ -36,7 +36,7 @@ fn tandem(_: &Options) -> Result<Contest> {
 }
 
 /// The command that `QUASICHAIN_COMMAND` names, or else a fresh release build.
-fn executable() -> Result<String> {
+pub(super) fn executable() -> Result<String> {
     if let Ok(path) = env::var("QUASICHAIN_COMMAND") {
         return Ok(path);
     }

@@ -3,6 +3,8 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use quasichain_chains::compiled::{BlockStep, Builder};
+use quasichain_engines::discrete::Measure;
 use quasichain_engines::math::exponential_quantile;
 use quasichain_engines::{ArrayRqmc, Model, Plan, Shape, Sort};
 
@@ -60,7 +62,29 @@ impl Model for Queue {
     }
 }
 
+/// One test, since the count of bytes is the whole program's.
 #[test]
+fn memory_is_in_proportion_to_the_chains() {
+    a_running_replicate_takes_at_most_40_bytes_a_chain();
+    let [short, long] = [1.0, 20.0].map(bytes_of_a_compiled_chain);
+    assert!(short < 600.0 && long < 1.05 * short, "{short}, {long}");
+}
+
+/// With eight counts, whose states never recur.
+fn bytes_of_a_compiled_chain(time: f64) -> f64 {
+    const CHAINS: u64 = 1 << 12;
+    let mut network = Builder::ctmc();
+    let counts = ["a", "b", "c", "d", "e", "f", "g", "h"].map(|name| network.species(name, 0));
+    counts.iter().for_each(|&count| _ = network.reaction(5.0, [], [count]));
+    let chain = network.build().unwrap();
+    let measure = Measure::instantaneous(time, [chain.reward(counts[0]).unwrap()]);
+    let model = BlockStep::new(&chain, &[measure]).unwrap().unwrap();
+    let before = LIVE.load(Relaxed);
+    PEAK.store(before, Relaxed);
+    ArrayRqmc::new().run(&model, &Plan::new(CHAINS).replicates(2).threads(1)).unwrap();
+    (PEAK.load(Relaxed) - before) as f64 / CHAINS as f64
+}
+
 fn a_running_replicate_takes_at_most_40_bytes_a_chain() {
     const CHAINS: u64 = 1 << 18;
     for (sort, threads) in [(Sort::default(), 1), (Sort::batch(), 1), (Sort::default(), 2)] {

@@ -3,7 +3,7 @@
 use quasichain_chains::compiled::limits as compiled;
 
 /// The most bytes in one model or properties text.
-pub const TEXT_BYTES: usize = 16 << 20;
+pub const TEXT_BYTES: usize = 64 << 20;
 
 /// The deepest nesting of an expression, counted through the formulas and constants it uses.
 ///

@@ -1,9 +1,9 @@
 //! Drives rebop for `cargo xtask speed`, by the protocol in `src/harness/peer.rs`.
 //!
-//! The arguments are `PATHS TIME`, for Vilar's oscillator through rebop's macro, or
-//! `PATHS TIME COUNTS REACTION...`, for a network through its run-time interface, in sparse form.
-//! `COUNTS` is such as `5,0,2`, and a reaction such as `0.1/0,2/1`: its constant, its reactants and
-//! its products. The value is the mean count of the repressor, or of species 0.
+//! The arguments are `FORM PATHS TIME COUNTS REACTION...`. `COUNTS` is such as `5,0,2`, and a
+//! reaction such as `0.1/0,2/1`: its constant, its reactants and its products. The forms `dense`
+//! and `sparse` give them to the run-time interface, and the value is the mean count of species 0.
+//! The form `macro` runs Vilar's oscillator as compiled below, and gives that of the repressor.
 
 use std::io::stdin;
 use std::time::Instant;
@@ -35,8 +35,8 @@ fn numbers(list: &str) -> impl Iterator<Item = usize> {
     list.split_terminator(',').map(|number| number.parse().expect("a whole number"))
 }
 
-fn network(counts: &[isize], reactions: &[String]) -> Gillespie {
-    let mut network = Gillespie::new(counts, true);
+fn network(sparse: bool, counts: &[isize], reactions: &[String]) -> Gillespie {
+    let mut network = Gillespie::new(counts, sparse);
     for reaction in reactions {
         let parts: Vec<_> = reaction.split('/').collect();
         let (mut used, mut change) = (vec![0; counts.len()], vec![0; counts.len()]);
@@ -51,12 +51,13 @@ fn network(counts: &[isize], reactions: &[String]) -> Gillespie {
 }
 
 fn main() {
-    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    let all: Vec<_> = std::env::args().collect();
+    let (form, arguments) = (all[1].as_str(), &all[2..]);
     let paths: u64 = arguments[0].parse().expect("the number of paths");
     let time: f64 = arguments[1].parse().expect("the time");
-    let mut given = arguments.get(2).map(|counts| {
-        let counts: Vec<_> = numbers(counts).map(|count| count as isize).collect();
-        (network(&counts, &arguments[3..]), counts)
+    let mut given = (form != "macro").then(|| {
+        let counts: Vec<_> = numbers(&arguments[2]).map(|count| count as isize).collect();
+        (network(form == "sparse", &counts, &arguments[3..]), counts)
     });
     let mut path = |seed| match &mut given {
         Some((network, counts)) => {

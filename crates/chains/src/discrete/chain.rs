@@ -122,9 +122,9 @@ pub trait Chain: Sync {
 pub(super) fn cached_row_work(chain: &impl Chain, entries: usize) -> f64 {
     let each = |chain: &CompiledChain| {
         let words = chain.form().initial[0].words.len();
-        0.5 * chain.key_work() + if words > 2 { 45.0 + 1.5 * words as f64 } else { 20.0 }
+        0.5 * chain.key_work() + if words > 2 { 60.0 + 1.5 * words as f64 } else { 30.0 }
     };
-    chain.row_work(entries) + chain.compiled().map_or(0.0, |own| 100.0 + each(own) * entries as f64)
+    chain.row_work(entries) + chain.compiled().map_or(0.0, |own| 130.0 + each(own) * entries as f64)
 }
 
 /// The order of states: by keys, then by `Ord`.

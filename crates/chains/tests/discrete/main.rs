@@ -1,6 +1,7 @@
 //! Discrete chains against closed forms, a matrix exponential and each other.
 
 mod bad_input;
+mod builder;
 mod dense;
 mod exact;
 mod large;

@@ -4,6 +4,7 @@ use std::process::Command;
 
 use quasichain_engines::*;
 
+use crate::compiled::time_course;
 use crate::models::*;
 
 /// Every bit of every report. The size takes the sorts through all their stages.
@@ -14,6 +15,12 @@ fn results(seed: u64, threads: usize) -> String {
     let (busy, walks) =
         (under_every_method(&BusyPeriod, &plan), under_every_method(&Walks(2), &plan));
     let reports = queue.into_iter().chain(busy.into_iter().chain(walks).map(|(_, report)| report));
+    let small = Plan::new(64).replicates(3).seed(seed).threads(threads);
+    let compiled = [(3, 2.0), (40, 0.2), (1000, 0.01)].into_iter().flat_map(|(species, end)| {
+        let model = time_course(species, end).0.with_stride(16);
+        [MonteCarlo::new().run(&model, &small), ArrayRqmc::new().run(&model, &small)]
+    });
+    let reports = reports.chain(compiled);
     format!("{:?}", reports.map(|report| report.unwrap().estimate(0)).collect::<Vec<_>>())
 }
 

@@ -81,7 +81,13 @@ pub(super) enum Outcome {
     Leaves,
     Ends,
     /// The path is absorbed, and its reward is infinite.
-    Trapped,
+    Trapped(Sign),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sign {
+    Positive,
+    Negative,
 }
 
 /// Measures that share paths, in the terms of a simulation jump by jump.
@@ -261,10 +267,15 @@ impl Estimand {
                 return Outcome::Ends;
             }
             Aim::RewardUntil if goal => self.pay_integrals(chain, *paid, integral, payments),
-            Aim::RewardUntil if leaves > self.end => return Outcome::Trapped,
+            Aim::RewardUntil if leaves > self.end => return Outcome::Trapped(Sign::Positive),
             Aim::Total if leaves > self.end => {
-                if self.integrated.iter().any(|&index| value(index) != 0.0) {
-                    return Outcome::Trapped;
+                let rates = self.integrated.iter().map(|&index| value(index));
+                if let Some(least) = rates.filter(|&rate| rate != 0.0).reduce(f64::min) {
+                    return Outcome::Trapped(if least < 0.0 {
+                        Sign::Negative
+                    } else {
+                        Sign::Positive
+                    });
                 }
                 self.pay_integrals(chain, *paid, integral, payments);
             }
@@ -342,8 +353,12 @@ impl Value {
 }
 
 #[cold]
-pub(super) fn trapped(form: &Form, state: &State) -> ModelError {
-    ChainError::InfiniteReward { state: form.describe(state) }.into()
+pub(super) fn trapped(form: &Form, state: &State, sign: Sign) -> ModelError {
+    match sign {
+        Sign::Positive => ChainError::InfiniteReward { state: form.describe(state) }.into(),
+        // Only the solver can say that a total is −∞.
+        Sign::Negative => ChainError::NeedsSolver.into(),
+    }
 }
 
 /// The error for rates that are each finite, while their sum is not.

@@ -18,7 +18,7 @@ use crate::compiled::{Form, State};
 use crate::discrete::Time;
 use crate::math::exponential_quantile;
 
-// Nanoseconds, fitted on sparse networks of 100 to 10,000 reactions.
+// Nanoseconds, fitted on sparse networks of 1,000 and 10,000 reactions.
 const JUMP_WORK: f64 = 70.0;
 const UNIT_WORK: f64 = 15.0;
 const REACTION_WORK: f64 = 7.5;
@@ -253,7 +253,7 @@ impl Run<'_> {
             let (value, integral) = (|index| values[index], |column| integrals[column]);
             match estimand.settle(&stay, paid, value, integral, &mut tally.payments) {
                 Outcome::Leaves => {}
-                Outcome::Trapped => return Err(estimand::trapped(form, state)),
+                Outcome::Trapped(sign) => return Err(estimand::trapped(form, state, sign)),
                 Outcome::Ends => {
                     *ended = true;
                     break;

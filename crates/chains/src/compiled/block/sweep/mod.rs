@@ -22,7 +22,7 @@ use super::estimand::Estimand;
 use super::ranges::Ranges;
 use crate::compiled::{Command, CompiledChain};
 
-/// The chains of a tile. A running sum over all of them fills half the registers of AVX2.
+/// The chains of a tile. A hundred registers of them fit in the first cache.
 pub(super) const LANES: usize = 32;
 
 /// Up to this many, no alternative of a choice is skipped, and searching the running sums once more
@@ -87,6 +87,8 @@ pub(super) struct Sweep {
     written: Vec<usize>,
     watched: Vec<usize>,
     variables: usize,
+    /// The factor on all work once the registers outgrow the first cache.
+    slowdown: f64,
 }
 
 impl Sweep {
@@ -140,6 +142,9 @@ impl Sweep {
         written.sort_unstable();
         written.dedup();
         Self {
+            slowdown: 1.0
+                + 0.15
+                    * f64::from((1 + (each_jump.footprint() + form.variables.len()) / 100).ilog2()),
             nodes: graph.nodes,
             each_jump,
             sampling,
@@ -161,7 +166,9 @@ impl Sweep {
     pub(super) fn jump_work(&self) -> f64 {
         let parties = self.factored.iter().flat_map(|action| &action.parties);
         let choices = parties.map(|(party, _)| 2.0 * party.full_work()).sum::<f64>();
-        (self.each_jump.full_work() + self.choice.full_work() + choices + CLOCK_WORK) / LANES as f64
+        (self.each_jump.full_work() + self.choice.full_work() + choices + CLOCK_WORK)
+            * self.slowdown
+            / LANES as f64
     }
 
     pub(super) fn step_work(&self) -> f64 {

@@ -49,8 +49,7 @@ impl Registers {
             if let Node::Sum(terms, Summing::Choice(index)) = node {
                 choices.resize(choices.len().max(index + 1), RunningSums::default());
                 choices[*index].sums = vec![Lanes([0.0; LANES]); terms.len() + 1];
-                choices[*index].alternatives = (0..=terms.len() as u32).collect();
-                choices[*index].count = terms.len();
+                choices[*index].alternatives = vec![0; terms.len() + 1];
             }
         }
         Self { values, zero, choices, work: 0.0 }
@@ -88,6 +87,15 @@ impl Program {
     /// The most that a run can cost.
     pub(super) fn full_work(&self) -> f64 {
         self.work
+    }
+
+    /// How many registers and running sums it writes.
+    pub(super) fn footprint(&self) -> usize {
+        let size = |(_, node): &(_, Node)| match node {
+            Node::Sum(terms, Summing::Choice(_)) => terms.len(),
+            _ => 1,
+        };
+        self.instructions.iter().map(size).sum()
     }
 
     pub(super) fn run(&self, registers: &mut Registers) {
@@ -155,37 +163,32 @@ fn execute(instructions: &[(usize, Node)], registers: &mut Registers) -> usize {
                 let Summing::Choice(choice) = *summing else {
                     // Adding to -0 changes nothing, not even the sign of a zero.
                     let start = if *summing == Summing::Exact { -0.0 } else { 0.0 };
-                    let (mut sum, mut live) = ([start; LANES], 0);
+                    let mut live = 0;
+                    *out = [start; LANES];
                     for term in terms {
                         if *summing == Summing::Exact || !is_zero(term, zero) {
-                            sum = add(sum, term, earlier);
+                            add(None, term, earlier, out);
                             live += 1;
                         }
                     }
-                    (*out, zero[*index]) = (sum, live == 0);
+                    zero[*index] = live == 0;
                     skipped += terms.len() - live;
                     continue;
                 };
                 let RunningSums { sums, alternatives, count } = &mut choices[choice];
-                let (mut sum, sums) = ([0.0; LANES], &mut sums[1..]);
-                if terms.len() <= FEW_ALTERNATIVES {
-                    for (term, slot) in terms.iter().zip(sums) {
-                        sum = add(sum, term, earlier);
-                        slot.0 = sum;
+                let (sums, alternatives, mut live) = (&mut sums[..], &mut alternatives[..], 0);
+                let many = terms.len() > FEW_ALTERNATIVES;
+                for (alternative, term) in (0..).zip(terms) {
+                    if !(many && is_zero(term, zero))
+                        && let [before, after, ..] = &mut sums[live..]
+                    {
+                        add(Some(&before.0), term, earlier, &mut after.0);
+                        alternatives[live] = alternative;
+                        live += 1;
                     }
-                } else {
-                    let (alternatives, mut live) = (&mut alternatives[..], 0);
-                    for (alternative, term) in (0..).zip(terms) {
-                        if !is_zero(term, zero) {
-                            sum = add(sum, term, earlier);
-                            (sums[live].0, alternatives[live]) = (sum, alternative);
-                            live += 1;
-                        }
-                    }
-                    (*count, alternatives[live]) = (live, terms.len() as u32);
-                    skipped += terms.len() - live;
                 }
-                *out = sum;
+                (*count, alternatives[live], *out) = (live, terms.len() as u32, sums[live].0);
+                skipped += terms.len() - live;
             }
         }
     }
@@ -205,27 +208,26 @@ fn test(out: &mut [f64; LANES], values: &[f64; LANES], holds: impl Fn(f64) -> bo
     !super::any(&result)
 }
 
+/// Writes `term` plus `sum`, or plus what `out` holds.
 #[inline(always)]
-fn add(sum: [f64; LANES], term: &Product, values: &[Lanes]) -> [f64; LANES] {
+fn add(sum: Option<&[f64; LANES]>, term: &Product, values: &[Lanes], out: &mut [f64; LANES]) {
     let (k, get) = (term.constant.get(), |node: Id| &values[node as usize].0);
+    // The barrier keeps the compiler from merging the arms' stores, which leaves it to guess the
+    // order of the lanes, and fills the loop with shuffles where it guesses wrong.
+    macro_rules! add {
+        ($($factor:ident)*) => {{
+            $(let $factor = get($factor);)*
+            let sum = sum.unwrap_or(out);
+            *out = lanes(|i| sum[i] + k $(* $factor[i])*);
+            std::hint::black_box(());
+        }};
+    }
     match *term.factors() {
-        [] => lanes(|i| sum[i] + k),
-        [a] => {
-            let a = get(a);
-            lanes(|i| sum[i] + k * a[i])
-        }
-        [a, b] => {
-            let (a, b) = (get(a), get(b));
-            lanes(|i| sum[i] + k * a[i] * b[i])
-        }
-        [a, b, c] => {
-            let (a, b, c) = (get(a), get(b), get(c));
-            lanes(|i| sum[i] + k * a[i] * b[i] * c[i])
-        }
-        [a, b, c, d, ..] => {
-            let (a, b, c, d) = (get(a), get(b), get(c), get(d));
-            lanes(|i| sum[i] + k * a[i] * b[i] * c[i] * d[i])
-        }
+        [] => add!(),
+        [a] => add!(a),
+        [a, b] => add!(a b),
+        [a, b, c] => add!(a b c),
+        [a, b, c, d, ..] => add!(a b c d),
     }
 }
 

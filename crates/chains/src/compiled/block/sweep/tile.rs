@@ -86,7 +86,7 @@ impl Sweep {
             run.store(scratch, paths);
             tally.work += self.step_work() * LANES as f64;
         }
-        tally.work += std::mem::take(&mut scratch.registers.work);
+        tally.work += self.slowdown * std::mem::take(&mut scratch.registers.work);
         tally.work += PAYMENT_WORK * tally.payments.len() as f64;
         Ok(())
     }
@@ -364,7 +364,7 @@ impl Run<'_> {
             match estimand.settle(&stay, &mut path.paid, value, integral, &mut tally.payments) {
                 Outcome::Leaves => tile.due.0[lane] = estimand.due(path.paid),
                 Outcome::Ends => (path.ended, tile.running.0[lane]) = (true, 0.0),
-                Outcome::Trapped => return Err(estimand::trapped(form, &state())),
+                Outcome::Trapped(sign) => return Err(estimand::trapped(form, &state(), sign)),
             }
         }
         Ok(())

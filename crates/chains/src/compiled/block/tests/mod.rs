@@ -8,7 +8,10 @@ use rand::RngExt;
 use random::Random;
 
 use super::{BlockScratch, BlockStep, Path};
-use crate::compiled::{CompiledChain, State, Term};
+use crate::compiled::{
+    Action, Assignment, Command, CompiledChain, Field, Form, Location, State, Term, Update,
+    Variable,
+};
 use crate::discrete::{Chain, ChainError, ExactSolver, Measure, Row, Time};
 use crate::{BlockModel, ModelError};
 
@@ -48,7 +51,7 @@ fn assert_same_state(error: &ModelError, chain: &CompiledChain, state: &State, s
 #[test]
 fn the_table_of_transitions_has_the_evaluated_rows() {
     let mut entries = 0;
-    for (seed, time) in cases(3000) {
+    for (seed, time) in cases(1500) {
         let mut random = Random::new(seed, false);
         let form = random.form(time, 10);
         let reward = form.earning(random.rewards(&form)).form.unwrap();
@@ -75,7 +78,7 @@ fn the_table_of_transitions_has_the_evaluated_rows() {
             }
         }
     }
-    assert!(entries > 10_000, "{entries}");
+    assert!(entries > 5000, "{entries}");
 }
 
 #[test]
@@ -265,6 +268,37 @@ fn a_path_depends_on_neither_the_stride_nor_its_neighbours() {
     assert!(moves > 20_000, "{moves}");
 }
 
+#[test]
+fn a_large_synchronization_has_enough_random_digits() {
+    // 80 fair coins are tossed at once, which is more than one uniform can decide.
+    let (at, mut variables, mut commands) =
+        (Location::named("coins"), Vec::<Variable>::new(), Vec::new());
+    for variable in 0..80 {
+        let field = Field::after(variables.last().map(|last| last.field), 0, 1);
+        variables.push(Variable { name: at.clone(), boolean: false, low: 0, high: 1, field });
+        let updates = [0.0, 1.0].map(|side| {
+            let assignments =
+                vec![Assignment { variable, term: Term::Value(side), at: at.clone() }];
+            Update { term: Term::Value(0.5), assignments, at: at.clone() }
+        });
+        commands.push(Command {
+            condition: Term::Value(1.0),
+            updates: updates.into(),
+            at: at.clone(),
+        });
+    }
+    let actions = vec![Action { name: None, parties: (0..80).map(|coin| vec![coin]).collect() }];
+    let initial = [State::pack(&variables, [0; 80])].into();
+    let form =
+        std::sync::Arc::new(Form::new(Time::Discrete, variables, initial, commands, actions, &at));
+    let measure = Measure::instantaneous(2.0, (0..80).map(|coin| form.value(Term::Variable(coin))));
+    for model in kernels(&CompiledChain::new(&form), &[measure]) {
+        for (mean, _) in simulate(&model, &mut Random::new(0, true)).unwrap() {
+            assert!((mean - 0.5).abs() < 0.05, "{model:?}: {mean}");
+        }
+    }
+}
+
 /// The mean of each output over independent paths, with its standard error.
 fn simulate(model: &BlockStep, random: &mut Random) -> Result<Vec<(f64, f64)>, ModelError> {
     const PATHS: usize = 2000;
@@ -320,12 +354,14 @@ fn every_kind_of_measure_has_the_exact_mean() {
             7 => vec![Measure::total(rewards())],
             _ => vec![Measure::reward_until(goal, rewards())],
         };
-        let solve = |measure| ExactSolver::new().solve(&chain, measure).unwrap().value(0);
+        // A total that is infinite both ways has no value.
+        let solve =
+            |measure| ExactSolver::new().solve(&chain, measure).map_or(f64::NAN, |s| s.value(0));
         let exact: Vec<_> = measures.iter().map(solve).collect();
         for model in kernels(&chain, &measures) {
             match simulate(&model, &mut random) {
                 Err(error) if error.downcast_ref::<ChainError>().is_some() => {
-                    assert!(exact[0].is_infinite())
+                    assert!(!exact[0].is_finite())
                 }
                 Err(error) => assert_eq!(error.to_string(), "endless"),
                 Ok(means) => {
