@@ -3,10 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::guard::Enabled;
 use super::score::{self, Score};
 use super::{Code, Form, RewardForm, State, Term};
 use crate::ModelError;
-use crate::discrete::{Chain, Measure, Row, Time};
+use crate::discrete::{Chain, ChainError, Measure, Row, Time};
+
+/// The most words that the successors of one state may take.
+const ROW_WORDS: usize = 1 << 24;
 
 /// A DTMC or CTMC whose transitions are expressions. Clones share everything.
 #[derive(Clone)]
@@ -145,6 +149,18 @@ impl CompiledChain {
         Self { keys, key_work: 10.0 + key_work, ..self }
     }
 
+    /// Refuses a row that would fill the memory. The block step needs none.
+    #[cold]
+    fn check_row_size(&self, state: &State) -> Result<(), ModelError> {
+        let mut enabled = Enabled::new();
+        self.form.explained(self.form.guards.list(&state.words, &mut enabled), state)?;
+        if enabled.len() * state.words.len() > ROW_WORDS {
+            let (what, limit) = ("bytes for the successors of one state", 8 * ROW_WORDS as u64);
+            return Err(ChainError::TooLarge { what, limit }.into());
+        }
+        Ok(())
+    }
+
     fn evaluate_key(&self, state: &State, axis: usize) -> f64 {
         match &self.keys {
             Keys::Score(score) => score.of(state),
@@ -171,6 +187,9 @@ impl Chain for CompiledChain {
 
     #[inline]
     fn transitions(&self, state: &State, row: &mut Row<State>) -> Result<(), ModelError> {
+        if self.form.commands.len().saturating_mul(state.words.len()) > ROW_WORDS {
+            self.check_row_size(state)?;
+        }
         self.form.row(state, row).map_err(ModelError::new)?;
         if row.entries().is_empty() && self.form.time == Time::Discrete {
             row.push_copy(state, 1.0);

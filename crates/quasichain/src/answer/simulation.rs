@@ -9,10 +9,13 @@ use quasichain_engines::{
 };
 
 use super::Run;
-use crate::SortKind;
+use crate::{ArrayEngine, SortKind, Stepping};
 
 /// The uniforms of a path that classical RQMC takes from its point. The rest are independent.
 const RQMC_DIMENSION: usize = 1024;
+
+/// Where one row may take more nanoseconds than this, even a trial of cached rows is too dear.
+const DEAREST_ROW: f64 = 1e6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Engine {
@@ -52,13 +55,22 @@ impl<'a, C: Chain> Simulation<'a, C> {
     /// The forms that need no bound on the rates, with the one that serves most models first.
     pub(super) fn plain(run: &Run<'a, C>) -> Result<Vec<Self>, ModelError> {
         let (chain, measures) = (&run.first.chain, &run.measures);
+        let (block, choices) =
+            (BlockStep::new(chain, measures)?.map(Self::Block), &run.context.options.choices);
+        let needs_rows = choices.engine == Some(ArrayEngine::Counting)
+            || choices.stepping == Some(Stepping::Uniform)
+            || choices.rate.is_some();
+        let commands = chain.compiled().map_or(0, |own| own.form().commands.len());
+        if block.is_some() && !needs_rows && chain.row_work(commands) > DEAREST_ROW {
+            return Ok(block.into_iter().collect());
+        }
         let rows = match JumpModel::joint(chain, measures) {
             Err(error) if error.downcast_ref() == Some(&ChainError::NeedsSteps) => {
                 Self::Steps(StepModel::joint(chain, measures, Uniformization::new(), None)?)
             }
             jumps => Self::Jumps(jumps?),
         };
-        Ok(BlockStep::new(chain, measures)?.map(Self::Block).into_iter().chain([rows]).collect())
+        Ok(block.into_iter().chain([rows]).collect())
     }
 
     pub(super) fn run(
