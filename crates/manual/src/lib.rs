@@ -18,6 +18,7 @@ pages! {
     readme: "README.md",
     architecture: "docs/architecture.md",
     command: "docs/command.md",
+    compiled: "docs/compiled.md",
     contributing: "docs/contributing.md",
     counting: "docs/counting.md",
     discrepancy: "docs/discrepancy.md",

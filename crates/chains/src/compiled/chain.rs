@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::guard::Enabled;
 use super::score::{self, Score};
-use super::{Code, Form, RewardForm, State, Term};
+use super::{Code, Error, Form, RewardForm, State, Term};
 use crate::ModelError;
-use crate::discrete::{Chain, ChainError, Measure, Row, Time};
+use crate::discrete::{Chain, Measure, Row, Time};
 
 /// The most words that the successors of one state may take.
 const ROW_WORDS: usize = 1 << 24;
@@ -155,8 +155,8 @@ impl CompiledChain {
         let mut enabled = Enabled::new();
         self.form.explained(self.form.guards.list(&state.words, &mut enabled), state)?;
         if enabled.len() * state.words.len() > ROW_WORDS {
-            let (what, limit) = ("bytes for the successors of one state", 8 * ROW_WORDS as u64);
-            return Err(ChainError::TooLarge { what, limit }.into());
+            let what = "bytes for the successors of one state";
+            return Err(ModelError::new(Error::limit(&self.form.at, 8 * ROW_WORDS, what)));
         }
         Ok(())
     }

@@ -57,7 +57,12 @@ impl Form {
     pub(super) fn row_work(&self, entries: usize) -> f64 {
         let (command, entry) = if self.expansion.is_some() { (0.8, 9.0) } else { (3.0, 14.0) };
         let words = self.initial[0].words.len();
-        let copying = if words > 2 { 4.0 + 0.3 * words as f64 } else { 0.0 };
+        // Wide states are paid for in fresh memory, by whoever keeps them.
+        let copying = match words {
+            ..=2 => 0.0,
+            3..=16 => 4.0 + 0.3 * words as f64,
+            _ => 3.0 * words as f64,
+        };
         40.0 + command * self.commands.len() as f64 + (entry + copying) * entries as f64
     }
 

@@ -15,7 +15,7 @@ use crate::{ArrayEngine, SortKind, Stepping};
 const RQMC_DIMENSION: usize = 1024;
 
 /// Where one row may take more nanoseconds than this, even a trial of cached rows is too dear.
-const DEAREST_ROW: f64 = 1e6;
+const DEAREST_ROW: f64 = 2e5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Engine {
