@@ -50,7 +50,7 @@ impl Forecast {
             forecast.points.push((size as f64, work));
             let exponent = forecast.exponent(forecast.points.len() - 1);
             let doublings = match counting {
-                true => (libm::log2(cap / work) / exponent.unwrap_or(0.5).max(0.05)).min(10.0),
+                true => (libm::log2(cap / work) / exponent.unwrap_or(1.0).max(0.05)).min(10.0),
                 // A trial that is cut short still shows how fast the overhead fades.
                 false if exponent < Some(NEARLY_LINEAR) => libm::log2(4.0 * cap / work).min(6.0),
                 false => libm::log2(cap / work).min(6.0),

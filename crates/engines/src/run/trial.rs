@@ -11,8 +11,9 @@ use super::{Plan, Report};
 use crate::Error;
 use crate::march::BLOCK;
 
-/// Scrambling the points of one step.
+/// Scrambling the points of one step, and each coordinate after the first.
 pub(crate) const SCRAMBLE_WORK: f64 = 1200.0;
+const COORDINATE_WORK: f64 = 300.0;
 /// Adding to the total of one output.
 pub(crate) const OUTPUT_WORK: f64 = 6.0;
 /// The calls that advance one block.
@@ -23,6 +24,8 @@ const UNIFORM_WORK: f64 = 6.0;
 const DRAW_WORK: f64 = 2.0;
 /// Sorting one chain on one key.
 const SORT_WORK: f64 = 15.0;
+/// Finding the key of a path that takes several jumps a step, and moving it.
+const PATH_WORK: f64 = 100.0;
 
 /// A trial of the counting engine may take this many times its cap, with the listing of rows.
 const FIRST_COUNT: f64 = 4.0;
@@ -32,7 +35,9 @@ pub(crate) fn step_work(shape: Shape, count: usize, sorted: bool, pace: Option<P
     let block = BLOCK_WORK + OUTPUT_WORK * shape.outputs() as f64;
     let (each, size) = pace.map_or((UNIFORM_WORK, BLOCK), |pace| (DRAW_WORK, pace.block));
     let uniforms = each * (count * shape.uniforms()) as f64;
-    let sort = SCRAMBLE_WORK * shape.uniforms() as f64 + SORT_WORK * (count * shape.keys()) as f64;
+    let scramble = SCRAMBLE_WORK + COORDINATE_WORK * (shape.uniforms() as f64 - 1.0);
+    let chain = SORT_WORK * shape.keys() as f64 + pace.map_or(0.0, |_| PATH_WORK);
+    let sort = scramble + chain * count as f64;
     block * count.div_ceil(size) as f64 + uniforms + if sorted { sort } else { 0.0 }
 }
 

@@ -37,6 +37,9 @@ const GROWTH: f64 = 8.0;
 const VARIANCE_REPLICATES: usize = 12;
 const VARIANCE_SHARE: f64 = 0.125;
 
+/// No candidate is expected to beat the variance of another by more than this factor.
+const LARGEST_GAIN: f64 = 50.0;
+
 /// Where variances cannot be measured, those of sorting at every jump and of uniformization are
 /// taken to be these shares of that with several jumps a step.
 const EVERY_JUMP_VARIANCE: f64 = 0.5;
@@ -114,7 +117,10 @@ impl<'a, C: Chain> Chooser<'a, C> {
             choice.replicates /= 2;
         }
         choice.size = choice.affordable(budget);
-        if choice.work(FEWEST_CHAINS) <= 2.0 * budget {
+        if options.size.is_none() && choice.work(FEWEST_CHAINS) > budget {
+            choice.replicates = FEWEST_REPLICATES / 2;
+        }
+        if choice.work(FEWEST_CHAINS) <= budget {
             choice.size = choice.size.max(FEWEST_CHAINS);
         }
         if options.grows() {
@@ -149,20 +155,27 @@ impl<'a, C: Chain> Chooser<'a, C> {
             let best = candidates.min_by(|a, b| work_per_chain(a).total_cmp(&work_per_chain(b)));
             Some((best?, family.assumed_variance))
         };
-        let finalists: Vec<_> = families.into_iter().filter_map(cheapest).collect();
+        let mut finalists: Vec<_> = families.into_iter().filter_map(cheapest).collect();
+        let least = finalists.iter().map(|(best, _)| work_per_chain(best)).fold(f64::MAX, f64::min);
+        finalists.retain(|(best, _)| work_per_chain(best) <= LARGEST_GAIN * least);
 
         let (cap, mut variances) = (self.cap, Vec::new());
         for (candidate, _) in finalists.iter().filter(|_| finalists.len() > 1) {
             let Candidate { simulation, engine, forecast, step_limit, .. } = candidate;
             let most = (judged_size(candidate) / 2).max(1);
             let size = forecast.affordable(VARIANCE_SHARE * cap, most).max(FEWEST_SORTED);
+            if forecast.work(size) * VARIANCE_REPLICATES as f64 > 3.0 * cap {
+                variances.push(Vec::new());
+                continue;
+            }
             variances.push(simulation.trials(run, *engine, *step_limit, |trials| {
                 trials.variances(size, VARIANCE_REPLICATES, 3.0 * cap)
             })?);
         }
+        let reference = finalists.first().map_or(1.0, |(_, assumed)| *assumed);
         let cost = |(index, (candidate, assumed)): (usize, (Candidate<'a, C>, f64))| {
             let measured = variances.get(index).and_then(|own| variance_ratio(own, &variances[0]));
-            (measured.unwrap_or(assumed) * work_per_chain(&candidate), candidate)
+            (measured.unwrap_or(assumed / reference) * work_per_chain(&candidate), candidate)
         };
         let best = finalists.into_iter().enumerate().map(cost).min_by(|a, b| a.0.total_cmp(&b.0));
         best.map(|(_, candidate)| candidate)
@@ -187,7 +200,7 @@ impl<'a, C: Chain> Chooser<'a, C> {
             && (choices.stepping == Some(Stepping::Uniform)
                 || choices.rate.is_some()
                 || must_count);
-        let long = self.pilot.mean_steps() * Forecast::STEP_WORK > 4.0 * self.cap;
+        let long = self.pilot.mean_steps() * Forecast::STEP_WORK > self.cap;
         let mut families = Vec::new();
         if !must_uniformize {
             let mut plain = self.plain.clone();
@@ -283,11 +296,15 @@ impl<'a, C: Chain> Chooser<'a, C> {
         let step_limit = options.choices.step_limit.unwrap_or(self.pilot.step_limit(sorted));
         let largest = options.size.filter(|_| !options.grows()).unwrap_or(u64::MAX);
         let steps = simulation.steps(self.pilot.mean_steps().min(step_limit as f64));
+        // Cached rows beat the block step only where states recur, which a small trial shows.
+        let rivalled = matches!(*self.plain[0], Simulation::Block(_)) && engine != Engine::Counting;
+        let rows = !matches!(*simulation, Simulation::Block(_));
+        let cap = if rows && rivalled { self.cap / 4.0 } else { self.cap };
         let forecast = if engine == Engine::MonteCarlo && Arc::ptr_eq(&simulation, &self.plain[0]) {
             self.pilot_forecast.clone()
         } else {
             simulation.trials(self.run, engine, step_limit, |trials| {
-                Forecast::new(trials, largest.min(engine.largest_size()), self.cap, steps)
+                Forecast::new(trials, largest.min(engine.largest_size()), cap, steps)
             })?
         };
         Ok(Candidate { simulation, engine, forecast, step_limit, size: 1, replicates: REPLICATES })
