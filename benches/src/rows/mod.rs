@@ -4,6 +4,7 @@ use crate::harness::Row;
 
 pub mod array;
 mod compiled;
+mod curve;
 mod discrepancy;
 mod discrete;
 mod loss;
@@ -22,6 +23,7 @@ pub fn all() -> Vec<Row> {
         math::ROWS,
         prism::ROWS,
         compiled::ROWS,
+        curve::ROWS,
         released::ROWS,
         loss::ROWS,
         points::ROWS,

@@ -53,11 +53,11 @@ mod counting;
 mod engine;
 mod error;
 pub mod loss;
-mod march;
 mod points;
 mod run;
 mod sort;
 mod stats;
+mod step_loop;
 mod unsorted;
 
 pub use approximation::Approximation;

@@ -5,8 +5,8 @@ use std::ops::Range;
 use quasichain_lowdisc::PointSet;
 
 use crate::Error;
-use crate::march::BLOCK;
 use crate::points::interleave;
+use crate::step_loop::BLOCK;
 
 /// Reads some coordinates of consecutive points, or holds them all if they had to be permuted.
 #[derive(Default)]

@@ -8,10 +8,10 @@ use quasichain_lowdisc::{DigitalNet, Order};
 use super::Mixing;
 use super::cell_order::Columns;
 use super::ranked::Ranked;
-use crate::march::{self, Chains, Demand, Ledger, Limit, MAX_CHAINS, Supply};
 use crate::points::{Family, Prepared, sobol_net};
 use crate::run::{Stream, drive};
 use crate::sort::Level;
+use crate::step_loop::{self, Accumulator, Chains, Demand, Limit, MAX_CHAINS, Supply};
 use crate::{Error, Plan, Points, Report, Sort};
 
 /// Array-RQMC: all chains advance together, sorted by state before each step and driven by a
@@ -74,14 +74,14 @@ impl ArrayRqmc {
     /// If the plan is invalid, the points cannot serve its size, or the model fails, yields NaN
     /// or never stops.
     pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
-        let (job, shape) = (march::job(self.name(), model, MAX_CHAINS)?, model.block_shape());
+        let (job, shape) = (step_loop::job(self.name(), model, MAX_CHAINS)?, model.block_shape());
         self.sort.validate(shape.keys())?;
         drive(plan, &job, &|size| {
             let design = Design::new(self, shape, size)?;
             Ok(Box::new(move |stream, watch| {
-                let ledger = Ledger::new(shape.outputs(), plan.record_steps);
+                let accumulator = Accumulator::new(shape.outputs(), plan.record_steps);
                 let mut chains =
-                    Chains::new(model, ledger, Limit::of(plan), watch).sorted_by(&self.sort);
+                    Chains::new(model, accumulator, Limit::of(plan), watch).sorted_by(&self.sort);
                 let mut supply = Randomized {
                     design: &design,
                     stream,
@@ -89,7 +89,7 @@ impl ArrayRqmc {
                     uniforms: Ranked::default(),
                 };
                 chains.run(size as usize, &mut supply)?;
-                Ok(chains.ledger.finish(size))
+                Ok(chains.accumulator.finish(size))
             }))
         })
     }
@@ -158,8 +158,10 @@ impl Matched {
                 let mut keys = vec![0.0; count * axes];
                 let mut reader = Ranked::default();
                 reader.in_order(Box::new(points.plain.clone()), 0, 0..axes);
-                for (block, keys) in keys.chunks_mut(march::BLOCK * axes).enumerate() {
-                    keys.copy_from_slice(reader.block(block * march::BLOCK, keys.len() / axes)?);
+                for (block, keys) in keys.chunks_mut(step_loop::BLOCK * axes).enumerate() {
+                    keys.copy_from_slice(
+                        reader.block(block * step_loop::BLOCK, keys.len() / axes)?,
+                    );
                 }
                 let order = method.sort.for_points().order(&keys, axes)?;
                 if !order.is_sorted() {

@@ -10,10 +10,10 @@ use quasichain_lowdisc::{DigitalNet, Faure, Niederreiter, PointSet, Sobol};
 use super::cell_order::Columns;
 use super::ranked::Ranked;
 use crate::error::exponent;
-use crate::march::{self, BLOCK, Chains, Demand, Ledger, Limit, MAX_CHAINS, Supply};
 use crate::points::check_fit;
 use crate::run::Watch;
 use crate::sort::Level;
+use crate::step_loop::{self, Accumulator, BLOCK, Chains, Demand, Limit, MAX_CHAINS, Supply};
 use crate::{Approximation, Error, Sort, Warning};
 
 /// Deterministic sorted QMC: all chains advance together, sorted by state, and each step takes
@@ -101,17 +101,17 @@ impl SortedQmc {
     /// If the size is no power of the base, a block of the sequence does not give each chain one
     /// point, or the model fails, yields NaN or has not stopped after a million steps.
     pub fn run(&self, model: &impl BlockModel, size: u64) -> Result<Approximation, Error> {
-        let shape = march::checked_shape(model)?;
+        let shape = step_loop::checked_shape(model)?;
         let axes = shape.keys().max(1);
         let mut supply = self.blocks(size, axes, shape.uniforms().max(shape.initial_uniforms()))?;
         let sort = if self.unsorted { Sort::none() } else { Sort::batch() };
         let watch = Watch::default();
-        let ledger = Ledger::new(shape.outputs(), self.record_steps);
+        let accumulator = Accumulator::new(shape.outputs(), self.record_steps);
         let mut chains =
-            Chains::new(model, ledger, Limit::DEFAULT, &watch).sorted_by(&sort).noting_ties();
+            Chains::new(model, accumulator, Limit::DEFAULT, &watch).sorted_by(&sort).noting_ties();
         chains.run(size as usize, &mut supply)?;
         let warnings = chains.keys_always_tied().then_some(Warning::TiedKeys);
-        Ok(Approximation::new(model, chains.ledger.finish(size), warnings))
+        Ok(Approximation::new(model, chains.accumulator.finish(size), warnings))
     }
 
     fn blocks(&self, size: u64, axes: usize, width: usize) -> Result<Blocks, Error> {
@@ -223,7 +223,7 @@ impl Supply for Blocks {
 
     fn block(&mut self, first: usize, count: usize) -> Result<&[f64], Error> {
         let uniforms = self.uniforms.block(first, count)?;
-        march::lift_zeros(uniforms);
+        step_loop::lift_zeros(uniforms);
         Ok(uniforms)
     }
 

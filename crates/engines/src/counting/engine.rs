@@ -6,8 +6,8 @@ use quasichain_chains::discrete::DiscreteModel;
 
 use super::occupancy::Occupancy;
 use super::walk::Walk;
-use crate::march::{self, Ledger, Limit};
 use crate::run::{Job, drive};
+use crate::step_loop::{self, Accumulator, Limit};
 use crate::{Error, Plan, Report};
 
 /// The largest size. It leaves a uniform four digits beyond those that the ranks fix.
@@ -84,7 +84,8 @@ impl CountingRqmc {
         if !(1..=STATE_CEILING).contains(&self.max_states) {
             return Err(Error::parameter("max states", self.max_states, "from 1 to 2^26"));
         }
-        let job = Job { default_max_size: MAX_SIZE, ..march::job(self.name(), model, MAX_SIZE)? };
+        let job =
+            Job { default_max_size: MAX_SIZE, ..step_loop::job(self.name(), model, MAX_SIZE)? };
         // Replicates pass their occupancies on, with the rows that those have cached.
         let idle = Mutex::new(Vec::new());
         let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
@@ -92,8 +93,9 @@ impl CountingRqmc {
             let walk = Walk::new(model, size, Limit::of(plan), self.max_states)?;
             Ok(Box::new(move |stream, watch| {
                 let mut occupancy = idle().pop().unwrap_or_else(|| Occupancy::new(model));
-                let ledger = Ledger::new(model.block_shape().outputs(), plan.record_steps);
-                let replicate = walk.replicate(&mut occupancy, ledger, stream, watch)?;
+                let accumulator =
+                    Accumulator::new(model.block_shape().outputs(), plan.record_steps);
+                let replicate = walk.replicate(&mut occupancy, accumulator, stream, watch)?;
                 idle().push(occupancy);
                 Ok(replicate)
             }))

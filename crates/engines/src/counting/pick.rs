@@ -6,7 +6,7 @@ use quasichain_chains::discrete::DiscreteModel;
 
 use super::CountingRqmc;
 use super::engine::MAX_SIZE;
-use crate::march::MAX_CHAINS;
+use crate::step_loop::MAX_CHAINS;
 use crate::{ArrayRqmc, Error, Forecast, Plan, Report, Trials};
 
 /// A run that grows is judged at this size.

@@ -9,12 +9,12 @@ use super::occupancy::{Occupancy, StepTotal};
 use super::rounding::Rounding;
 use crate::Error;
 use crate::array::Mixing;
-use crate::march::{Ledger, Limit};
 use crate::points::sobol_net;
 use crate::run::{OUTPUT_WORK, Replicate, SCRAMBLE_WORK, Step, Stream, Watch};
+use crate::step_loop::{Accumulator, Limit};
 
 /// How many chains run ahead to see whether a model with no horizon stops.
-const SCOUTS: u64 = 8;
+const PROBES: u64 = 8;
 
 /// What the replicates of one size share.
 pub(super) struct Walk<'m, M> {
@@ -72,7 +72,7 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
     pub(super) fn replicate(
         &self,
         occupancy: &mut Occupancy<'m, M>,
-        mut ledger: Ledger,
+        mut accumulator: Accumulator,
         stream: &mut Stream,
         watch: &Watch<'_>,
     ) -> Result<Replicate, Error> {
@@ -84,7 +84,7 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
             let totals = self.step(occupancy, step, stream)?;
             for output in 0..shape.outputs() {
                 let (value, weight) = self.model.weighted_value(step, output);
-                ledger.add(step, output, weight * totals[value].total.value())?;
+                accumulator.add(step, output, weight * totals[value].total.value())?;
                 rounding.note_costs(output, weight, &totals[value]);
             }
             watch.measure(|| Step {
@@ -97,34 +97,34 @@ impl<'m, M: DiscreteModel> Walk<'m, M> {
             if occupancy.states() == 0 {
                 break;
             }
-            if unbounded && self.limit.scouts_at(step) {
-                self.scout(occupancy, step, watch)?;
+            if unbounded && self.limit.probes_at(step) {
+                self.probe(occupancy, step, watch)?;
             }
         }
         if unbounded && occupancy.states() > 0 {
             if !self.limit.cut_off {
                 return Err(Error::NeverStops { limit: self.limit.steps });
             }
-            ledger.cut_off = occupancy.chains();
+            accumulator.cut_off = occupancy.chains();
         }
-        Ok(Replicate { rounding: rounding.bounds(), ..ledger.finish(self.size) })
+        Ok(Replicate { rounding: rounding.bounds(), ..accumulator.finish(self.size) })
     }
 
     /// Runs copies of a few chains to the step limit, so that a model that never stops is refused
     /// before all its chains have spread that far.
-    fn scout(
+    fn probe(
         &self,
         occupancy: &Occupancy<'m, M>,
         from: usize,
         watch: &Watch<'_>,
     ) -> Result<(), Error> {
-        let walk = Self::new(self.model, SCOUTS, self.limit, SCOUTS as usize)?;
-        let mut scouts = occupancy.sample(SCOUTS).map_err(Error::at(from))?;
+        let walk = Self::new(self.model, PROBES, self.limit, PROBES as usize)?;
+        let mut probes = occupancy.sample(PROBES).map_err(Error::at(from))?;
         let mut stream = Stream::seed_from_u64(from as u64);
         for step in from + 1..=self.limit.steps {
             watch.check()?;
-            walk.step(&mut scouts, step, &mut stream)?;
-            if scouts.states() == 0 {
+            walk.step(&mut probes, step, &mut stream)?;
+            if probes.states() == 0 {
                 return Ok(());
             }
         }

@@ -5,9 +5,9 @@ use quasichain_chains::loss::Network;
 use super::integrand::{Integrand, Sums};
 use super::intervals::Column;
 use super::report::{LossReport, fingerprint};
-use crate::march::fill_uniforms;
 use crate::run::{Job, Quantity, Replicate, Target, drive};
 use crate::stats::Sum;
+use crate::step_loop::fill_uniforms;
 use crate::{Error, Plan, Points};
 
 /// A blocking probability approximated below this is reported as 0.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use quasichain_chains::Interrupt;
 
 use super::{Meter, Target};
-use crate::march::Limit;
+use crate::step_loop::Limit;
 use crate::{Error, Report};
 
 type Observer = Arc<dyn Fn(&Progress<'_>) + Send + Sync>;

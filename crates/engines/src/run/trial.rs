@@ -9,7 +9,7 @@ use quasichain_chains::{Interrupt, Pace, Shape};
 
 use super::{Plan, Report};
 use crate::Error;
-use crate::march::BLOCK;
+use crate::step_loop::BLOCK;
 
 /// Scrambling the points of one step, and each coordinate after the first.
 pub(crate) const SCRAMBLE_WORK: f64 = 1200.0;

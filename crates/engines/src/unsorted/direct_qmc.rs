@@ -7,9 +7,9 @@ use quasichain_chains::BlockModel;
 use quasichain_lowdisc::{PointSet, Sobol};
 
 use super::paths::{Batches, path_dimension, run_paths};
-use crate::march::{self, Chains, Ledger, Limit};
 use crate::points::check_fit;
 use crate::run::Watch;
+use crate::step_loop::{self, Accumulator, Chains, Limit};
 use crate::{Approximation, Error};
 
 /// Direct QMC: chain i is driven by point i of a deterministic sequence, which has a coordinate
@@ -51,7 +51,7 @@ impl DirectQmc {
     /// If the model has no horizon, the sequence has too few points or coordinates, or the model
     /// fails or yields NaN.
     pub fn run(&self, model: &impl BlockModel, size: u64) -> Result<Approximation, Error> {
-        let shape = march::checked_shape(model)?;
+        let shape = step_loop::checked_shape(model)?;
         if size == 0 {
             return Err(Error::ZeroSize);
         }
@@ -63,12 +63,13 @@ impl DirectQmc {
             None => Arc::new(Sobol::new(dimension.clamp(1, Sobol::MAX_DIMENSION))?),
         };
         check_fit(&sequence, size, dimension, "shorten the horizon, or use the sorted method")?;
-        let (ledger, watch) = (Ledger::new(shape.outputs(), self.record_steps), Watch::default());
-        let mut chains = Chains::new(model, ledger, Limit::DEFAULT, &watch);
+        let (accumulator, watch) =
+            (Accumulator::new(shape.outputs(), self.record_steps), Watch::default());
+        let mut chains = Chains::new(model, accumulator, Limit::DEFAULT, &watch);
         run_paths(&mut chains, size, Batches::Small, &mut |column, out| {
-            column.read(&sequence, out).map(|()| march::lift_zeros(out))
+            column.read(&sequence, out).map(|()| step_loop::lift_zeros(out))
         })?;
-        Ok(Approximation::new(model, chains.ledger.finish(size), None))
+        Ok(Approximation::new(model, chains.accumulator.finish(size), None))
     }
 }
 

@@ -3,8 +3,8 @@
 use quasichain_chains::BlockModel;
 
 use super::paths::{Batches, run_paths, shuffle};
-use crate::march::{self, Chains, Ledger, Limit, MAX_CHAINS};
 use crate::run::drive;
+use crate::step_loop::{self, Accumulator, Chains, Limit, MAX_CHAINS};
 use crate::{Error, Plan, Points, Report};
 
 /// Latin supercube sampling: the uniforms of a path are cut into groups, and each group comes
@@ -55,15 +55,16 @@ impl LatinSupercube {
     /// If the plan is invalid, the points cannot serve its size or the dimension, or the model
     /// fails, yields NaN or never stops.
     pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
-        let job = march::job(self.name(), model, MAX_CHAINS)?;
+        let job = step_loop::job(self.name(), model, MAX_CHAINS)?;
         if !(1..=1 << 20).contains(&self.dimension) {
             return Err(Error::parameter("the dimension", self.dimension, "from 1 to 2^20"));
         }
         drive(plan, &job, &|size| {
             let prepared = self.points.prepare(size, self.dimension)?;
             Ok(Box::new(move |stream, watch| {
-                let ledger = Ledger::new(model.block_shape().outputs(), plan.record_steps);
-                let mut chains = Chains::new(model, ledger, Limit::of(plan), watch);
+                let accumulator =
+                    Accumulator::new(model.block_shape().outputs(), plan.record_steps);
+                let mut chains = Chains::new(model, accumulator, Limit::of(plan), watch);
                 let (mut group, mut order, mut all) = (None, Vec::new(), Vec::new());
                 run_paths(&mut chains, size, Batches::One, &mut |column, out| {
                     let within_group = column.coordinate % self.dimension;
@@ -79,7 +80,7 @@ impl LatinSupercube {
                     column.permute(&all, &order, out);
                     Ok(())
                 })?;
-                Ok(chains.ledger.finish(size))
+                Ok(chains.accumulator.finish(size))
             }))
         })
     }

@@ -2,8 +2,8 @@
 
 use quasichain_chains::BlockModel;
 
-use crate::march::{self, BLOCK, Chains, Independent, Ledger, Limit};
 use crate::run::drive;
+use crate::step_loop::{self, Accumulator, BLOCK, Chains, Independent, Limit};
 use crate::{Error, Plan, Report};
 
 /// Plain Monte Carlo: independent chains on pseudo-random uniforms.
@@ -32,16 +32,18 @@ impl MonteCarlo {
     ///
     /// If the plan is invalid, or the model fails, yields NaN or never stops.
     pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
-        let job = march::job(self.name(), model, 1 << 48)?;
+        let job = step_loop::job(self.name(), model, 1 << 48)?;
         drive(plan, &job, &|size| {
             Ok(Box::new(move |stream, watch| {
-                let ledger = Ledger::new(model.block_shape().outputs(), plan.record_steps);
-                let mut chains = Chains::new(model, ledger.with_paths(), Limit::of(plan), watch);
+                let accumulator =
+                    Accumulator::new(model.block_shape().outputs(), plan.record_steps);
+                let mut chains =
+                    Chains::new(model, accumulator.with_paths(), Limit::of(plan), watch);
                 let mut supply = Independent::new(stream);
                 for first in (0..size).step_by(BLOCK) {
                     chains.run((size - first).min(BLOCK as u64) as usize, &mut supply)?;
                 }
-                Ok(chains.ledger.finish(size))
+                Ok(chains.accumulator.finish(size))
             }))
         })
     }

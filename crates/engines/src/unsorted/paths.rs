@@ -5,9 +5,9 @@ use quasichain_lowdisc::PointSet;
 use rand::Rng;
 
 use crate::Error;
-use crate::march::{BLOCK, Chains, Demand, Supply};
 use crate::points::interleave;
 use crate::run::Stream;
+use crate::step_loop::{BLOCK, Chains, Demand, Supply};
 
 /// Which uniform of which chains is wanted.
 #[derive(Clone, Copy)]

@@ -3,8 +3,8 @@
 use quasichain_chains::BlockModel;
 
 use super::paths::{Batches, path_dimension, run_paths, shuffle};
-use crate::march::{self, Chains, Ledger, Limit, MAX_CHAINS, fill_uniforms};
 use crate::run::{Stream, drive};
+use crate::step_loop::{self, Accumulator, Chains, Limit, MAX_CHAINS, fill_uniforms};
 use crate::{Error, Plan, Points, Report};
 
 /// What supplies the uniforms past the dimension of the points.
@@ -75,7 +75,7 @@ impl Rqmc {
             Padding::Random => (Batches::Small, 1 << 48),
             Padding::LatinHypercube => (Batches::One, MAX_CHAINS),
         };
-        let (job, shape) = (march::job(self.name(), model, size_limit)?, model.block_shape());
+        let (job, shape) = (step_loop::job(self.name(), model, size_limit)?, model.block_shape());
         let dimension = match (self.dimension, path_dimension(shape)) {
             (Some(chosen), Some(all)) => chosen.min(all),
             (chosen, all) => chosen.or(all).unwrap_or(UNBOUNDED_DIMENSION),
@@ -89,8 +89,8 @@ impl Rqmc {
                 (dimension > 0).then(|| self.points.prepare(size, dimension)).transpose()?;
             Ok(Box::new(move |stream, watch| {
                 let points = points.as_ref().map(|points| points.randomize(stream));
-                let ledger = Ledger::new(shape.outputs(), plan.record_steps);
-                let mut chains = Chains::new(model, ledger, Limit::of(plan), watch);
+                let accumulator = Accumulator::new(shape.outputs(), plan.record_steps);
+                let mut chains = Chains::new(model, accumulator, Limit::of(plan), watch);
                 let mut strata = Vec::new();
                 run_paths(&mut chains, size, batches, &mut |column, out| {
                     match (&points, self.padding) {
@@ -102,7 +102,7 @@ impl Rqmc {
                     }
                     Ok(())
                 })?;
-                Ok(chains.ledger.finish(size))
+                Ok(chains.accumulator.finish(size))
             }))
         })
     }

@@ -4,8 +4,8 @@ use quasichain_chains::BlockModel;
 use quasichain_lowdisc::{Order, PointSet, Sobol};
 
 use super::paths::{Batches, run_paths, shuffle};
-use crate::march::{self, Chains, Ledger, Limit, MAX_CHAINS};
 use crate::run::drive;
+use crate::step_loop::{self, Accumulator, Chains, Limit, MAX_CHAINS};
 use crate::{Error, Plan, Report, Warning};
 
 /// The scrambled strategy: each step takes the next block of a low-discrepancy sequence, dealt
@@ -40,13 +40,13 @@ impl ScrambledStrategy {
     ///
     /// If the plan is invalid, or the model fails, yields NaN or never stops.
     pub fn run(&self, model: &impl BlockModel, plan: &Plan) -> Result<Report, Error> {
-        let (job, shape) = (march::job(self.name(), model, MAX_CHAINS)?, model.block_shape());
+        let (job, shape) = (step_loop::job(self.name(), model, MAX_CHAINS)?, model.block_shape());
         let width = shape.uniforms().max(shape.initial_uniforms()).max(1);
         let sequence = &Sobol::new(width)?.with_order(Order::Natural);
         let mut report = drive(plan, &job, &|size| {
             Ok(Box::new(move |stream, watch| {
-                let ledger = Ledger::new(shape.outputs(), plan.record_steps);
-                let mut chains = Chains::new(model, ledger, Limit::of(plan), watch);
+                let accumulator = Accumulator::new(shape.outputs(), plan.record_steps);
+                let mut chains = Chains::new(model, accumulator, Limit::of(plan), watch);
                 let (mut end, mut order, mut all) = (0, Vec::new(), Vec::new());
                 run_paths(&mut chains, size, Batches::One, &mut |column, out| {
                     if column.within_step == 0 {
@@ -55,11 +55,11 @@ impl ScrambledStrategy {
                     }
                     all.resize(size as usize, 0.0);
                     sequence.fill_coordinate(column.within_step, end - size, &mut all)?;
-                    march::lift_zeros(&mut all);
+                    step_loop::lift_zeros(&mut all);
                     column.permute(&all, &order, out);
                     Ok(())
                 })?;
-                Ok(chains.ledger.finish(size))
+                Ok(chains.accumulator.finish(size))
             }))
         })?;
         report.notes.push(Warning::Biased);

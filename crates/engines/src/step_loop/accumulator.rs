@@ -5,7 +5,7 @@ use crate::run::Replicate;
 use crate::stats::{Sum, sum};
 
 /// Sums of costs over chains. They are taken at each step, so a sort has only states to move.
-pub(crate) struct Ledger {
+pub(crate) struct Accumulator {
     totals: Vec<Sum>,
     steps: Option<Vec<Sum>>,
     paths: Option<Paths>,
@@ -23,7 +23,7 @@ struct Paths {
     moments: Vec<(f64, f64)>,
 }
 
-impl Ledger {
+impl Accumulator {
     pub(crate) fn new(outputs: usize, record_steps: bool) -> Self {
         let (totals, steps) = (vec![Sum::default(); outputs], record_steps.then(Vec::new));
         Self { totals, steps, paths: None, cut_off: 0 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use quasichain_chains::{BlockModel, Pace, Shape};
 use rand::SeedableRng;
 
-use super::{BLOCK, Demand, Independent, Ledger, Supply};
+use super::{Accumulator, BLOCK, Demand, Independent, Supply};
 use crate::run::{Step, Stream, Watch, step_work};
 use crate::sort::Arranger;
 use crate::{Error, Plan, Sort};
@@ -26,7 +26,7 @@ impl Limit {
     }
 
     /// Whether to run a few chains ahead from `step`, to see if they stop within the limit.
-    pub(crate) fn scouts_at(self, step: usize) -> bool {
+    pub(crate) fn probes_at(self, step: usize) -> bool {
         !self.cut_off && matches!(step, 256 | 4096 | 65_536)
     }
 }
@@ -61,11 +61,16 @@ pub(crate) struct Chains<'a, M: BlockModel> {
     ties: Ties,
     /// Chains are run ahead only while there are at most this many.
     scout_up_to: usize,
-    pub(crate) ledger: Ledger,
+    pub(crate) accumulator: Accumulator,
 }
 
 impl<'a, M: BlockModel> Chains<'a, M> {
-    pub(crate) fn new(model: &'a M, ledger: Ledger, limit: Limit, watch: &'a Watch<'a>) -> Self {
+    pub(crate) fn new(
+        model: &'a M,
+        accumulator: Accumulator,
+        limit: Limit,
+        watch: &'a Watch<'a>,
+    ) -> Self {
         Self {
             model,
             shape: model.block_shape(),
@@ -82,7 +87,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             stopped: vec![false; BLOCK],
             ties: Ties::Ignored,
             scout_up_to: usize::MAX,
-            ledger,
+            accumulator,
         }
     }
 
@@ -101,7 +106,7 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         self.ties == Ties::AtEverySort
     }
 
-    /// Runs `count` new chains to their ends, adding their costs to the ledger.
+    /// Runs `count` new chains to their ends, adding their costs to the accumulator.
     pub(crate) fn run(&mut self, count: usize, supply: &mut dyn Supply) -> Result<(), Error> {
         self.states.clear();
         self.survivors.clear();
@@ -109,12 +114,12 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         let room = Vec::<M::State>::new().try_reserve_exact(count.saturating_mul(2));
         room.and_then(|()| self.states.try_reserve_exact(count))
             .map_err(|_| Error::OutOfMemory { size: count as u64 })?;
-        self.ledger.open_batch(count);
+        self.accumulator.open_batch(count);
         self.step(0, count, supply)?;
         self.continue_from(0, supply)?;
-        // A whole batch has stopped in time, so there is little left for scouts to find.
+        // A whole batch has stopped in time, so there is little left for probes to find.
         self.scout_up_to = 0;
-        self.ledger.close_batch(count);
+        self.accumulator.close_batch(count);
         Ok(())
     }
 
@@ -125,8 +130,8 @@ impl<'a, M: BlockModel> Chains<'a, M> {
                 return Ok(());
             }
             let unexplored = unbounded && self.states.len() <= self.scout_up_to;
-            if unexplored && self.limit.scouts_at(step * self.stride()) {
-                self.scout(step)?;
+            if unexplored && self.limit.probes_at(step * self.stride()) {
+                self.probe(step)?;
                 // Scouts drawn from much the same chains would stop as well.
                 self.scout_up_to = self.states.len() / 2;
             }
@@ -136,22 +141,22 @@ impl<'a, M: BlockModel> Chains<'a, M> {
             if !self.limit.cut_off {
                 return Err(Error::NeverStops { limit: self.limit.steps });
             }
-            self.ledger.cut_off += self.states.len() as u64;
+            self.accumulator.cut_off += self.states.len() as u64;
         }
         Ok(())
     }
 
     /// Runs copies of a few chains ahead to the step limit, so that a model that never stops is
     /// refused before the whole array has been taken that far.
-    fn scout(&mut self, step: usize) -> Result<(), Error> {
-        let ledger = Ledger::new(self.shape.outputs(), false);
-        let mut scouts = Self::new(self.model, ledger, self.limit, self.watch);
-        scouts.states.extend(self.states.iter().step_by(self.states.len().div_ceil(8)).cloned());
-        mem::swap(&mut scouts.scratch, &mut self.scratch);
-        scouts.scout_up_to = 0;
+    fn probe(&mut self, step: usize) -> Result<(), Error> {
+        let accumulator = Accumulator::new(self.shape.outputs(), false);
+        let mut probes = Self::new(self.model, accumulator, self.limit, self.watch);
+        probes.states.extend(self.states.iter().step_by(self.states.len().div_ceil(8)).cloned());
+        mem::swap(&mut probes.scratch, &mut self.scratch);
+        probes.scout_up_to = 0;
         let mut stream = Stream::seed_from_u64(step as u64);
-        let outcome = scouts.continue_from(step, &mut Independent::new(&mut stream));
-        self.scratch = scouts.scratch;
+        let outcome = probes.continue_from(step, &mut Independent::new(&mut stream));
+        self.scratch = probes.scratch;
         outcome
     }
 
@@ -286,13 +291,13 @@ impl<'a, M: BlockModel> Chains<'a, M> {
         let (costs, states) = (&mut self.values[..block.len()], &self.states[block.clone()]);
         let totalled = self.model.total_block(&mut self.scratch, step, states, &mut self.totals);
         if totalled.map_err(Error::at(step))? {
-            return self.ledger.add_totals(step, &self.totals);
+            return self.accumulator.add_totals(step, &self.totals);
         }
         let survivors = Some(&self.survivors[..]).filter(|all| !all.is_empty());
         for output in 0..self.shape.outputs() {
             (self.model.cost_block(&mut self.scratch, step, states, output, costs))
                 .map_err(Error::at(step))?;
-            self.ledger.add_block(step, output, costs, block.start, survivors)?;
+            self.accumulator.add_block(step, output, costs, block.start, survivors)?;
         }
         Ok(())
     }

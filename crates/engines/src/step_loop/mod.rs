@@ -1,14 +1,14 @@
 //! The step loop that every engine for listed chains shares. Engines differ only in where the
 //! uniforms come from, and in whether the chains are sorted first.
 
+mod accumulator;
 mod chains;
-mod ledger;
 mod random;
 
 use quasichain_chains::{BlockModel, Shape};
 
+pub(crate) use accumulator::Accumulator;
 pub(crate) use chains::{Chains, Limit};
-pub(crate) use ledger::Ledger;
 pub(crate) use random::{Independent, fill_uniforms};
 
 use crate::Error;
