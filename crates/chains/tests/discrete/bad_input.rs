@@ -79,6 +79,14 @@ fn absorption_outside_the_goal_proves_an_infinite_reward() {
 }
 
 #[test]
+fn a_long_run_is_not_simulated_and_a_total_may_be_infinite() {
+    assert_says(StepModel::new(queue(1), Measure::long_run(level())), "needs the exact solver");
+    assert_says(JumpModel::new(queue(1), Measure::long_run(level())), "needs the exact solver");
+    let model = StepModel::new(ruin(1, 3, 0.5), Measure::total(level())).unwrap();
+    assert_says(monte_carlo(&model, 100), "infinite: state 3 is absorbing");
+}
+
+#[test]
 fn the_exact_solver_keeps_to_its_limits() {
     let solver = ExactSolver::new().max_states(1000);
     let never = Measure::reach(f64::INFINITY, Set::new(|_| false));

@@ -287,7 +287,7 @@ fn a_faulty_row_that_no_path_is_likely_to_meet_is_no_error() {
 fn a_faulty_reward_counts_only_where_the_measure_weighs_it() {
     let counter = FnChain::dtmc(0_u32, |&n, row| row.push((n + 1).min(8), 1.0));
     let inverse = || [Reward::new(|&n| 1.0 / f64::from(n))];
-    check(&counter, Measure::instantaneous(5.0, inverse()), 0.2);
+    assert!(check(&counter, Measure::instantaneous(5.0, inverse()), 0.2).assumption().is_none());
     check(&counter, Measure::average(2.0, inverse()), 0.75);
     check(&counter, Measure::long_run(inverse()), 0.125);
     for measure in [Measure::cumulative(5.0, inverse()), Measure::total(inverse())] {

@@ -67,6 +67,9 @@ fn measures() -> Vec<Measure<u32>> {
     let (low, high) = (|| Set::new(|&n| (1..5).contains(&n)), || Set::new(|&n| n >= 4));
     let mut measures = vec![
         Measure::next(at(2)),
+        Measure::after(0, at(2)),
+        Measure::after(3, at(2)),
+        Measure::total([Reward::new(|&n: &u32| f64::from(n % 6))]),
         Measure::reach(f64::INFINITY, at(6)),
         Measure::reward_until(Set::new(|&n| n == 0 || n == 6), rewards()),
         Measure::reward_until(Set::new(|&n| [0, 2, 6].contains(&n)), level()),

@@ -66,7 +66,8 @@ pub(super) fn solve(
                 wanted = wanted.min(accuracy.needed(bounds, output.scale(), tolerance));
                 bounds
             };
-            let assumption = outputs.iter().any(Output::assumes).then(|| UNLISTED_REWARDS.into());
+            let assumes = |output: &Output| output.assumes(&|term| round.term(Some(term)));
+            let assumption = outputs.iter().any(assumes).then(|| UNLISTED_REWARDS.into());
             Answer { outputs: outputs.iter().map(&mut value).collect(), assumption }
         };
         let answers = round.plan.outputs.iter().map(answer).collect();

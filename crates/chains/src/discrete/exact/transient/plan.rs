@@ -121,8 +121,8 @@ impl Output {
     }
 
     /// Whether the bounds take it that no unlisted state has a larger reward than the listed.
-    pub(super) fn assumes(&self) -> bool {
-        matches!(self, Self::Reward { leak: Some(_), proved: false, .. })
+    pub(super) fn assumes(&self, term: &dyn Fn(usize) -> Bounds) -> bool {
+        matches!(*self, Self::Reward { leak: Some(leak), proved: false, .. } if term(leak).upper > 0.0)
     }
 }
 
