@@ -25,6 +25,8 @@ const THREAD_LIMITS: [&str; 6] = [
 pub enum Peer {
     /// The Python module of this name, in the interpreter `QUASICHAIN_PYTHON` or else `python3`.
     Python(&'static str),
+    /// Storm, on models of the Quantitative Verification Benchmark Set in `QUASICHAIN_MODELS`.
+    Qvbs,
     /// The Java library SSJ, on the class path `SSJ_CLASSPATH`.
     Ssj,
     /// The crate rebop, which Cargo fetches and builds with its driver.
@@ -38,6 +40,7 @@ impl Peer {
     pub fn name(self) -> &'static str {
         match self {
             Self::Python(module) => module,
+            Self::Qvbs => "stormpy with the benchmark models",
             Self::Ssj => "SSJ",
             Self::Rebop => "rebop",
             Self::Released => "an earlier quasichain",
@@ -55,6 +58,10 @@ impl Peer {
                 probe.args(["-c", find, module]);
                 "install it for python3, or set QUASICHAIN_PYTHON to an interpreter that has it"
             }
+            Self::Qvbs if env::var_os("QUASICHAIN_MODELS").is_none() => {
+                return Some("set QUASICHAIN_MODELS to a folder with the models from qcomp.org");
+            }
+            Self::Qvbs => return Self::Python("stormpy").missing(),
             Self::Ssj => {
                 // The driver runs from source, so it needs the JDK that `javap` comes with.
                 probe = Command::new("javap");
@@ -95,7 +102,7 @@ impl Peer {
     fn interpreter(self) -> Command {
         let mut command;
         match self {
-            Self::Python(_) => {
+            Self::Python(_) | Self::Qvbs => {
                 command =
                     Command::new(env::var_os("QUASICHAIN_PYTHON").unwrap_or("python3".into()));
                 command.arg("-B").envs(THREAD_LIMITS.map(|name| (name, "1")));
