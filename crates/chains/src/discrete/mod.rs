@@ -45,9 +45,9 @@ mod survey;
 
 pub use chain::{Chain, SortedBy, Time};
 pub use error::ChainError;
+pub use exact::{ExactSolver, Solution};
 #[doc(hidden)]
-pub use exact::Extremes;
-pub use exact::{ExactSolver, Qualitative, Solution, StateIndices, StateSpace, StateValues};
+pub use exact::{Qualitative, StateIndices, StateSpace, StateValues};
 pub use function::{Coordinates, FnChain};
 pub use jump::JumpModel;
 pub use listed::DiscreteModel;

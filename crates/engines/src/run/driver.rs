@@ -130,7 +130,7 @@ pub(crate) fn drive<'a>(
         // The gate may take time, so the size is decided again after it.
         if let Some(gate) = &plan.gate
             && let Next::Grow(next) = decide(&mut growth.clone())
-            && !gate(next)
+            && !gate(growth.least_final_size(&report, next))
         {
             return Ok(report.stopped(StopReason::Cancelled));
         }

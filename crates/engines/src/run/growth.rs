@@ -70,6 +70,12 @@ impl<'a> Growth<'a> {
         Next::Grow(report.size() << doublings)
     }
 
+    /// A size that the run will hardly end below, once it grows to `next`.
+    pub(super) fn least_final_size(&self, report: &Report, next: u64) -> u64 {
+        let excess = if self.plan.has_tolerance() { excess(self.plan, report).0 } else { 1.0 };
+        ((report.size() as f64 * excess) as u64).clamp(next, self.max_size.max(next))
+    }
+
     /// The error falls as size^-rate, with a rate from ½ (Monte Carlo) to 1 or a little more.
     fn rate(&self, now: f64, report: &Report, previous: Option<&Report>) -> f64 {
         let measured = previous.map(|previous| {

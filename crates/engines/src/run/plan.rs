@@ -182,7 +182,8 @@ impl Plan {
         Self { widening: Some(Arc::new(widening)), ..self }
     }
 
-    /// Asks `gate` before growing to each size. If it says no, the run ends as if cancelled.
+    /// Asks `gate` each time before growing, with a size that the run will hardly end below. If it
+    /// says no, the run ends as if cancelled.
     #[doc(hidden)]
     pub fn before_growing(self, gate: impl Fn(u64) -> bool + Send + Sync + 'static) -> Self {
         Self { gate: Some(Arc::new(gate)), ..self }

@@ -134,7 +134,7 @@ enum Turns {
     Solved(Found),
 }
 
-/// Simulates. Before a run grows to a size, the `solver` gets its share of the work at that size.
+/// Simulates. Before a run grows, the `solver` gets its share of the work that is still to come.
 fn take_turns<C: Chain>(
     run: &Run<'_, C>,
     choice: &Candidate<'_, C>,

@@ -3,9 +3,9 @@
 use super::bounds::{Bounds, Tolerance};
 use super::budget::Budget;
 use super::components::{FAILURE, FRONTIER, GOAL};
-use super::graph::{Graph, Start, Task, moves};
+use super::graph::{Graph, Start, Task};
 use super::region::{Ends, Order, Region};
-use super::solution::{Answer, Extremes, Qualitative};
+use super::solution::{Answer, Qualitative};
 use super::transient::{self, Mode};
 use super::{absorption, long_run};
 use crate::ModelError;
@@ -161,34 +161,4 @@ pub(super) fn qualitative(
         }
         _ => Qualitative::Neither,
     })
-}
-
-/// The extremes over all states that the measure observes.
-pub(super) fn extremes(
-    graph: &mut dyn Graph,
-    task: &Task,
-    start: &Start,
-    budget: &mut Budget,
-) -> Result<Extremes, ModelError> {
-    let ends = match task.kind {
-        Kind::Until { from: 0.0, .. } | Kind::RewardUntil => Ends::GoalOrBarred(task.sets),
-        Kind::Until { .. } => Ends::Barred(task.sets),
-        _ => Ends::Nowhere,
-    };
-    let mut region = Region::new(graph, start, ends, Order::BreadthFirst, budget)?;
-    region.grow(graph, usize::MAX, budget)?;
-    let exit = |&from: &u32| {
-        moves(graph.rows(), from).filter(|to| to.0 != from).fold(0.0, |sum, to| sum + to.1)
-    };
-    let rate = region.members.iter().map(exit).fold(0.0, f64::max);
-    let (mut rewards, mut values) = (vec![0.0_f64; task.ranges.len()], Vec::new());
-    for &state in &region.seen {
-        graph.rewards(task.rewards, state, &mut values)?;
-        budget.spend(graph.label_work() * values.len() as f64)?;
-        rewards
-            .iter_mut()
-            .zip(values.drain(..))
-            .for_each(|(most, value)| *most = most.max(value.abs()));
-    }
-    Ok(Extremes { rate, rewards, states: region.seen.len() })
 }

@@ -19,7 +19,7 @@ use bounds::Tolerance;
 use budget::{Budget, is_limit};
 use graph::{Explorer, Graph, Start, Task};
 use solution::Answer;
-pub use solution::{Extremes, Qualitative, Solution};
+pub use solution::{Qualitative, Solution};
 pub use space::{StateIndices, StateSpace, StateValues};
 use transient::Mode;
 
@@ -124,6 +124,7 @@ impl ExactSolver {
     ///
     /// A measure that reaches a limit after it has some bounds gives those, and names the
     /// [limit](Solution::limit). Otherwise its result is an error, as from [`solve`](Self::solve).
+    #[doc(hidden)]
     pub fn solve_all<C: Chain>(
         &self,
         chain: &C,
@@ -160,6 +161,7 @@ impl ExactSolver {
     /// # Errors
     ///
     /// If the chain or the measure is invalid.
+    #[doc(hidden)]
     pub fn qualitative<C: Chain>(
         &self,
         chain: &C,
@@ -169,26 +171,6 @@ impl ExactSolver {
         match self.ask(chain, measure, interrupt, dispatch::qualitative) {
             Err(error) if is_limit(&error) => Ok(Qualitative::Unknown),
             answer => answer,
-        }
-    }
-
-    /// The largest rate and rewards over all the states that `measure` observes, unless they are
-    /// beyond the limits or one of them is faulty.
-    ///
-    /// # Errors
-    ///
-    /// If the measure is invalid, or the interrupt is due.
-    #[doc(hidden)]
-    pub fn extremes<C: Chain>(
-        &self,
-        chain: &C,
-        measure: &Measure<C::State>,
-        interrupt: &Interrupt,
-    ) -> Result<Option<Extremes>, ModelError> {
-        measure.validate(chain)?;
-        match self.ask(chain, measure, interrupt, dispatch::extremes) {
-            Err(error) if error.downcast_ref() == Some(&ChainError::Interrupted) => Err(error),
-            extremes => Ok(extremes.ok()),
         }
     }
 

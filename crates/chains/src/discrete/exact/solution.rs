@@ -73,6 +73,7 @@ impl Solution {
     }
 
     /// The limit or interrupt that left the bounds wider than the tolerance.
+    #[doc(hidden)]
     pub fn limit(&self) -> Option<&ChainError> {
         self.limit.as_ref()
     }
@@ -115,15 +116,4 @@ pub enum Qualitative {
     Neither,
     /// None of those was proved within the limits.
     Unknown,
-}
-
-/// The largest numbers over the states that a measure observes.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Extremes {
-    /// The largest weight with which a state is left for another.
-    pub rate: f64,
-    /// The largest absolute value of each reward.
-    pub rewards: Vec<f64>,
-    /// The number of those states.
-    pub states: usize,
 }

@@ -56,6 +56,7 @@ impl ExactSolver {
     /// # Errors
     ///
     /// If the chain is invalid, or a limit or the interrupt is reached.
+    #[doc(hidden)]
     pub fn explore<'c, C: Chain>(
         &self,
         chain: &'c C,
