@@ -87,7 +87,11 @@ fn errors_that_cancel_do_not_count() {
     // Without the covariance, the ratio would have the errors of both its terms.
     let relative = |answer: &Answer| half_width(answer) / answer.estimate();
     assert!(relative(&ratio) < 0.25 * relative(&below), "{ratio}\n{below}");
-    assert!(ratio.std_error() < half_width(&ratio) && half_width(&ratio) < 4.0 * ratio.std_error());
+    // Each term's allowance for unseen paths cannot cancel. It is under 4 / paths of its range.
+    let paths = 4096.0 * ratio.replicates.unwrap() as f64;
+    let unseen = 2.0 * 4.0 / paths * ratio.estimate() / below.estimate();
+    let (error, width) = (ratio.std_error(), half_width(&ratio));
+    assert!(error < width && width < 4.0 * error + unseen, "{ratio}: {error}, {unseen}");
 }
 
 #[test]

@@ -42,8 +42,8 @@ pub enum DiscreteRqmc {
 }
 
 impl DiscreteRqmc {
-    /// Picks the engine whose short trials show less work at the plan's size. A plan that grows
-    /// is judged at 2¹⁸ chains.
+    /// Picks counting if short trials show that it halves the work at the plan's size. A plan that
+    /// grows is judged at 2¹⁸ chains.
     ///
     /// The choice depends on the model and the plan's sizes, and never on a seed or a clock, so
     /// all shards of a run make the same one.
@@ -62,7 +62,7 @@ impl DiscreteRqmc {
         let work = |choice: &Self| {
             let (engine, counting) = (&|plan: &Plan| choice.run(model, plan), choice.counts());
             let trials = Trials { engine, counting, step_limit, interrupt };
-            Forecast::new(&trials, size, TRIAL_WORK, steps).map(|forecast| forecast.work(size))
+            Forecast::new(&trials, size, TRIAL_WORK, steps).map(|forecast| forecast.cost(size))
         };
         let (counting, array) =
             (Self::Counting(CountingRqmc::new()), Self::Array(ArrayRqmc::new()));

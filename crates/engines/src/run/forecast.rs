@@ -76,6 +76,12 @@ impl Forecast {
         work * libm::pow(size / near, exponent)
     }
 
+    /// The work by which engines are compared. Counting must halve that of the array, whose batch
+    /// sort makes better use of several keys.
+    pub fn cost(&self, size: u64) -> f64 {
+        self.work(size) * if self.counting { 2.0 } else { 1.0 }
+    }
+
     /// The largest power of 2, from 1 to `largest`, whose replicate takes at most `work`.
     pub fn affordable(&self, work: f64, largest: u64) -> u64 {
         let sizes = (0..=largest.ilog2()).map(|bits| 1 << bits);

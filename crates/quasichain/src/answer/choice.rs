@@ -37,6 +37,9 @@ const GROWTH: f64 = 8.0;
 const VARIANCE_REPLICATES: usize = 12;
 const VARIANCE_SHARE: f64 = 0.125;
 
+/// One and a half standard errors of the logarithm of their ratio.
+const CHANCE: f64 = 0.9;
+
 /// No candidate is expected to beat the variance of another by more than this factor.
 const LARGEST_GAIN: f64 = 50.0;
 
@@ -148,7 +151,7 @@ impl<'a, C: Chain> Chooser<'a, C> {
         };
         let work_per_chain = |candidate: &Candidate<'_, C>| {
             let size = judged_size(candidate);
-            candidate.forecast.work(size) / size as f64
+            candidate.forecast.cost(size) / size as f64
         };
         let cheapest = |family: Family<'a, C>| {
             let candidates = family.candidates.into_iter();
@@ -311,10 +314,11 @@ impl<'a, C: Chain> Chooser<'a, C> {
     }
 }
 
-/// The geometric mean of `own` over `reference`, for the outputs that vary in both.
+/// The geometric mean of `own` over `reference`, for the outputs that vary in both. It is moved
+/// towards 1 by what chance could explain, since the other choice is then the cheaper one.
 fn variance_ratio(own: &[f64], reference: &[f64]) -> Option<f64> {
     let ratios = own.iter().zip(reference).map(|(own, reference)| own / reference);
     let logarithms: Vec<_> = ratios.filter(|ratio| ratio.is_normal()).map(libm::log).collect();
     let mean = logarithms.iter().sum::<f64>() / logarithms.len() as f64;
-    (!logarithms.is_empty()).then(|| libm::exp(mean))
+    (!logarithms.is_empty()).then(|| libm::exp(mean - mean.clamp(-CHANCE, CHANCE)))
 }
