@@ -45,7 +45,9 @@ impl Forecast {
             if trial.finished {
                 forecast.trial = Some(trial);
             } else {
-                work *= (size as f64 * mean_steps / trial.chain_steps.max(1.0)).max(1.0);
+                // One that has outlasted such paths may be far from its end.
+                let scale = size as f64 * mean_steps / trial.chain_steps.max(1.0);
+                work *= if scale > 1.0 { scale } else { 4.0 };
             }
             forecast.points.push((size as f64, work));
             let exponent = forecast.exponent(forecast.points.len() - 1);

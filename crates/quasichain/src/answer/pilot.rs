@@ -86,6 +86,8 @@ impl Pilot {
         let longest = self.trial.last_stop;
         match self.any_ended {
             _ if self.timed => LONGEST,
+            // The work was measured up to the limit that cut these paths off.
+            true if self.trial.cut_off > 0 && self.trial.steps < LONGEST => self.trial.steps,
             false => self.trial.steps.max(1),
             true if self.found_trap() => {
                 times(TRAPPED_PATIENCE, longest).clamp(SHORTEST_LIMIT / 16, LONGEST)

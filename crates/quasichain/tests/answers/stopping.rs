@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use quasichain::chains::discrete::{FnChain, Measure, Reward};
+use quasichain::chains::discrete::{FnChain, Measure, Reward, Set};
 use quasichain::engines::loss::{Class, Network};
 use quasichain::{LossAnalysis, LossMethod, Method, Options};
 
@@ -29,6 +29,22 @@ fn cancelling_ends_every_phase_and_nothing_runs_on() {
             assert!(after < 100_000, "{method:?} listed {after} rows after {limit}");
         }
     }
+}
+
+/// Work is counted by the chain itself, in rows. Those that escape list a new one at every step.
+#[test]
+fn paths_that_escape_for_ever_do_not_stretch_the_plan() {
+    let rows = AtomicUsize::new(0);
+    let walk = FnChain::dtmc([1_u32, 0], |&[x, steps], row| {
+        rows.fetch_add(1, Ordering::Relaxed);
+        row.push([x + 1, steps + 1], 0.55);
+        row.push([x - 1, steps + 1], 0.45);
+    });
+    let ruin = Measure::reach(f64::INFINITY, Set::new(|state: &[u32; 2]| state[0] == 0));
+    let results = quasichain::evaluate(&walk, &[ruin], &Options::new().method(Method::Array));
+    assert!(crate::covers(&results.unwrap().answers[0], 0.45 / 0.55));
+    // The plan of 1.5 s affords 30 million at the 50 ns that such a row is taken to cost.
+    assert!(rows.into_inner() < 45_000_000);
 }
 
 #[test]
