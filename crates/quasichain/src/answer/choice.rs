@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use quasichain_chains::discrete::{Chain, ChainError, StepModel, Survey, Uniformization};
-use quasichain_engines::Forecast;
+use quasichain_engines::{Error, Forecast};
 
 use super::candidate::{Candidate, REPLICATES_SHARE};
 use super::pilot::{LONGEST, Pilot};
@@ -24,8 +24,8 @@ const FEWEST_CHAINS: u64 = 16;
 /// With fewer chains than this, sorting them gains less than it costs.
 const FEWEST_SORTED: u64 = 32;
 
-/// Where the size is given, a trial may take this many times the work of a Monte Carlo replicate, and
-/// a millisecond in any case.
+/// Where the size is given, a trial may take this many times the work of a Monte Carlo replicate,
+/// and a millisecond in any case.
 const SORTED_WORK: f64 = 2.0;
 const LEAST_CAP: f64 = 1e6;
 
@@ -126,6 +126,8 @@ impl<'a, C: Chain> Chooser<'a, C> {
         if choice.work(FEWEST_CHAINS) <= budget {
             choice.size = choice.size.max(FEWEST_CHAINS);
         }
+        let shards = context.share.map_or(1, |share| share.count);
+        choice.replicates = choice.replicates.max(shards.min(REPLICATES));
         if options.grows() {
             // A first result should come soon, and rest on more than a handful of paths.
             let most = if choice.engine == Engine::Counting { 1 << 16 } else { 1 << 12 };
@@ -181,8 +183,13 @@ impl<'a, C: Chain> Chooser<'a, C> {
             (measured.unwrap_or(assumed / reference) * work_per_chain(&candidate), candidate)
         };
         let best = finalists.into_iter().enumerate().map(cost).min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|(_, candidate)| candidate)
-            .ok_or_else(|| Stop::Model(ChainError::NeedsJumps.into()))
+        best.map(|(_, candidate)| candidate).ok_or_else(|| {
+            let limit = Engine::Array.largest_size();
+            match options.size.filter(|&size| size > limit) {
+                Some(size) => Error::TooLarge { size, limit }.into(),
+                None => Stop::Model(ChainError::NeedsJumps.into()),
+            }
+        })
     }
 
     /// The candidates that the options allow, and that are not plainly out of reach.
