@@ -4,9 +4,9 @@ use quasichain_chains::ModelError;
 use quasichain_chains::discrete::{Chain, ChainError, ExactSolver, Qualitative, Solution};
 
 use super::{Found, Run, Stop, is_row_too_long};
-use crate::Method;
 use crate::context::Context;
 use crate::findings::{Finding, Outcome};
+use crate::{Error, Method};
 
 const MAX_STATES: usize = 5_000_000;
 /// The work allowed for each state allowed, in nanoseconds.
@@ -98,7 +98,7 @@ impl<'a, C: Chain> Solver<'a, C> {
         self.outcomes = self.solve(f64::INFINITY, if exact { AIM } else { ENOUGH });
         match &self.outcomes[..] {
             [Err(cause), ..] if self.outcomes.iter().all(Result::is_err) => {
-                Err(cause.clone().into())
+                Err(self.out_of_reach(cause).map_or_else(|| cause.clone().into(), Stop::Other))
             }
             outcomes if !exact && outcomes.iter().all(is_complete) => Ok(self.refined()),
             _ => Ok(self.found()),
@@ -152,6 +152,15 @@ impl<'a, C: Chain> Solver<'a, C> {
         solver.solve_all(&first.chain, measures, &context.interrupt)
     }
 
+    /// The error for a long-run measure past a limit, whose usual one would suggest simulating.
+    fn out_of_reach(&self, cause: &ModelError) -> Option<Error> {
+        let Some(ChainError::TooLarge { what, limit }) = cause.downcast_ref() else { return None };
+        let error = Error::new(format!("the steady state needs more than {limit} {what}"));
+        let help =
+            "raise --max-states, or simulate an average over a long time, as R=? [ C<=T ] / T";
+        self.run.first.measure.is_long_run().then(|| error.with_help(help))
+    }
+
     fn found(&self) -> Found {
         let mut findings = Vec::new();
         for (measure, outcome) in self.run.measures.iter().zip(&self.outcomes) {
@@ -189,7 +198,10 @@ impl<'a, C: Chain> Solver<'a, C> {
             Some(_) if is_within(solution, USEFUL) => {
                 "the solver reached a limit: raise --max-states to narrow the bounds"
             }
-            Some(limit) => return Finding::failed(ModelError::from(limit.clone()).into()),
+            Some(limit) => {
+                let cause = ModelError::from(limit.clone());
+                return Finding::failed(self.out_of_reach(&cause).unwrap_or_else(|| cause.into()));
+            }
         };
         finding.warnings.push(doubt.into());
         finding

@@ -37,6 +37,12 @@ fn a_state_with_millions_of_successors_is_left_to_the_block_step() {
 }
 
 #[test]
+fn a_steady_state_out_of_reach_is_refused_with_a_remedy_that_works() {
+    let refused = crate::analysis(&counters(), "R=? [ S ]").run(&Options::new().max_states(500));
+    assert!(refused.unwrap_err().help().unwrap().contains("C<=T"));
+}
+
+#[test]
 fn a_reward_is_not_read_at_a_step_that_does_not_count() {
     let model =
         "dtmc module m x : int; [] true -> (x'=x+1); endmodule rewards true : 1/x; endrewards";
